@@ -49,7 +49,7 @@ decoder: polarlab.Decoder = Noiseless()  # wrong
 def test_mypy_finds_each_wrong_line_and_no_other(tmp_path, monkeypatch):
     mypy = pytest.importorskip("mypy.api", reason="mypy comes with the extra `lint`")
     (file := tmp_path / "mine.py").write_text(PLUGIN)
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     monkeypatch.chdir(root)  # for its settings and its cache
     output, errors, _ = mypy.run([str(file), "--follow-imports=silent"])
     found = {int(line) for line in re.findall(r"mine.py:(\d+): error", output)}

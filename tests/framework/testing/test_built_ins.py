@@ -74,7 +74,7 @@ def test_channel_variant(text):
     ],
 )
 def test_the_example_plugin(module, name):
-    source = Path(__file__).parents[2] / "plugins/example/polarlab_example" / f"{module}.py"
+    source = Path(__file__).parents[3] / "plugins/example/polarlab_example" / f"{module}.py"
     cls = runpy.run_path(source)[name]
     assert check(cls(N=32, K=16) if name == "Heavy" else cls).passed
 

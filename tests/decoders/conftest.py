@@ -1,4 +1,4 @@
-"""Frames and brute-force answers for the tests of the baseline decoders."""
+"""Frames and brute-force answers for the tests of the decoders."""
 
 import itertools
 import types

@@ -13,7 +13,7 @@ import polarlab
 import polarlab.testing
 from polarlab.kit import plain
 
-EXAMPLE = Path(__file__).parents[1] / "plugins" / "example"
+EXAMPLE = Path(__file__).parents[3] / "plugins" / "example"
 
 
 @pytest.fixture

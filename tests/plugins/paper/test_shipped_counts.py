@@ -15,7 +15,7 @@ from polarlab_paper._experiments import ERASURE_CURVES, LONG_CURVES, SHORT_CURVE
 from polarlab_paper._figures import FIGURES, file_name
 from polarlab_paper._lab import Lab
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[3] / "docs"
 SWEEPS = [*SHORT_CURVES.values(), *LONG_CURVES.values(), *ERASURE_CURVES.values()]
 
 

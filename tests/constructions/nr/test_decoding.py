@@ -30,7 +30,7 @@ MODES = {
 def decoder(request):
     if request.param != "sc-flip":
         return request.param
-    source = Path(__file__).parents[2] / "plugins/example/polarlab_example/sc_flip.py"
+    source = Path(__file__).parents[3] / "plugins/example/polarlab_example/sc_flip.py"
     return runpy.run_path(source)["ScFlip"]()
 
 

@@ -1,3 +1,5 @@
+"""Fixtures for the tests of the core."""
+
 import json
 import subprocess
 import sys
@@ -9,13 +11,12 @@ import polarlab
 from polarlab._cli.app import execute
 from polarlab._parts.registry import registry
 
-PARTS = Path(__file__).with_name("parts.py")
+PARTS = Path(__file__).with_name("sample_parts.py")
 
 
 @pytest.fixture(autouse=True)
 def own_registry():
     """Plugins that a test loads are gone after it."""
-    registry.cache_clear()
     yield
     registry.cache_clear()
 
@@ -67,3 +68,15 @@ def counts():
         (r.id, r.status, r.frames, r.errors, r.declared, r.metrics, r.counters, r.failures)
         for r in records
     ]
+
+
+@pytest.fixture
+def record():
+    """Makes a record of a (128, 64) code. A number as the channel is Eb/N0."""
+
+    def make(channel, errors=100, frames=1000, **fields):
+        channel = channel if isinstance(channel, str) else f"biawgn:ebn0={channel}"
+        fields = {"code": "rm:r=3,m=7", "decoder": "mine", "N": 128, "K": 64, "E": 128} | fields
+        return polarlab.Record(channel=channel, errors=errors, frames=frames, **fields)
+
+    return make
