@@ -70,7 +70,7 @@ def _batches(path: Path | None, form: FrameFormat) -> Batches:
 
 
 def _text_batches(stream: io.BufferedIOBase, name: str, form: FrameFormat, size: int) -> Batches:
-    parser, chunks = FrameParser(name, form), _text(stream, name)
+    parser, chunks = FrameParser(name, form), text_chunks(stream, name)
     if form.radix != 10:
         chunks = as_hexadecimal(chunks, form.radix, name)
     for rows in textfiles.scan(chunks, name, hexadecimal=True):
@@ -79,14 +79,6 @@ def _text_batches(stream: io.BufferedIOBase, name: str, form: FrameFormat, size:
             yield np.array(frames[start : start + size])
     if frames := list(parser.finish()):
         yield np.array(frames)
-
-
-def _text(stream: io.BufferedIOBase, name: str) -> Iterator[str]:
-    """A dump of small numbers may have no zero byte, but it has other control characters."""
-    for chunk in text_chunks(stream, name):
-        if sum(map(chunk.count, "\1\2\3\4\5\6\16\17\20\21\22\23\24")) > len(chunk) / 20:
-            raise NotTextError(f"{name} is full of control characters, so it is not text.")
-        yield chunk
 
 
 def _dump_batches(stream: io.BufferedIOBase, name: str, form: FrameFormat, size: int) -> Batches:

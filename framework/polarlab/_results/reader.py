@@ -1,7 +1,7 @@
 """Reads results files. A damaged line costs its own counts and no others."""
 
-import codecs
 import contextlib
+import io
 import json
 import logging
 from collections.abc import Iterable, Iterator
@@ -21,8 +21,10 @@ from polarlab._results.identity import former_names, id_of, metric_id
 from polarlab._results.ledger import Ledger
 from polarlab._results.tally import Tally
 from polarlab._results.weighted import Weighed
+from polarlab.textfiles._decoding import encoding_of
 
 _log = logging.getLogger("polarlab")
+_HEADER_BYTES = 32
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
@@ -176,13 +178,17 @@ class Stored:
 def _lines_of(file: Path) -> Iterator[bytes]:
     textfiles.mark_input(file)
     with file.open("rb") as stream:
-        if stream.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            yield from textfiles.read_text(file).encode().splitlines(keepends=True)
+        # The encoding is told from the header alone, so damage further on costs only its line.
+        start = stream.peek()[:_HEADER_BYTES]
+        if (encoding := encoding_of(start)) is None:
+            yield start
             return
-        while text := stream.readline(limits.FILE_BYTES + 1):
-            if len(text) > limits.FILE_BYTES:
-                limits.require(f"The length of a line of {file}", len(text), limits.FILE_BYTES)
-            yield text
+        # A damaged byte becomes an escape that JSON does not have.
+        with io.TextIOWrapper(stream, encoding, errors="backslashreplace") as text:
+            while line := text.readline(limits.FILE_BYTES + 1):
+                if len(line) > limits.FILE_BYTES:
+                    limits.require(f"The length of a line of {file}", len(line), limits.FILE_BYTES)
+                yield line.removeprefix("\ufeff").encode()
 
 
 def _is_header(file: Path, text: bytes) -> bool:

@@ -11,6 +11,7 @@ from polarlab._parts.registry import registry
 from polarlab._results import large_codes, lines
 from polarlab._results.description import Description, MetricName
 from polarlab._results.tally import Tally, append_joining
+from polarlab.textfiles._writing import replacing
 
 _INTERVAL = 1.0  # seconds between writes
 _LARGE = 1 << 15  # bytes; after a larger write, as of a metric with long arrays, wait thrice that
@@ -128,13 +129,5 @@ class Writer:
             )
 
     def _place(self, path: Path, content: bytes) -> None:
-        """Other writers may place the same file meanwhile, and no reader sees half of it."""
-        draft = path.with_name(f"{self.path.stem}.part")
-        try:
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(path) as file:
+            file.write(content)

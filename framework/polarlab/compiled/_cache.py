@@ -24,6 +24,7 @@ from numba.core.runtime import rtsys
 
 from polarlab.compiled._fingerprint import fingerprint
 from polarlab.compiled._pipelines import ShortLoopCompiler, jit_on
+from polarlab.textfiles._writing import replacing
 
 _log = logging.getLogger("polarlab.compiled")
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -116,18 +117,15 @@ class _Files(NullCache):
         if result.library.has_dynamic_globals:
             return
         content = serialize.dumps(result._reduce())
-        draft = self.path.with_suffix(f".{os.urandom(6).hex()}")
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(content).digest() + content)
-            draft.replace(self.path)
+            with replacing(self.path) as file:
+                file.write(hashlib.sha256(content).digest() + content)
         except OSError as error:
             _log.warning(
                 f"Cannot keep compiled code in {self.path.parent} ({error.strerror}), so every run"
                 " compiles again. Set POLARLAB_CACHE to a writable folder."
             )
-            with contextlib.suppress(OSError):
-                draft.unlink()
 
 
 @contextlib.contextmanager

@@ -21,7 +21,7 @@ def writing(path: str | Path, *, keep: Iterable[str | Path | int] = ()) -> Itera
     try:
         refuse_input(path, keep=keep)
         is_device = path.exists() and not path.is_file()
-        with path.open("wb") if is_device else _replacing(path.resolve()) as file:
+        with path.open("wb") if is_device else replacing(path.resolve()) as file:
             yield file
     except BrokenPipeError:
         raise
@@ -36,7 +36,11 @@ def refuse_input(path: str | Path, *, keep: Iterable[str | Path | int] = ()) -> 
 
 
 @contextlib.contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
+def replacing(target: Path) -> Iterator[BinaryIO]:
+    """The atomic write behind `writing`, for polarlab's own files. It raises OSError.
+
+    Several processes may write one file at once, and no reader ever sees a part of it.
+    """
     draft = target.with_name(f".{os.urandom(6).hex()}.part")
     file = draft.open("xb")
     try:

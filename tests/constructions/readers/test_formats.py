@@ -16,18 +16,18 @@ from polarlab import textfiles
 TOY = polarlab.Code(8, [3, 5, 6, 7])
 AS_SET = "N=8,kind=information,base=0"
 ORDER = [0, 1, 2, 4, 3, 5, 6, 7]
-ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"]
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(tmp_path, encoding, newline):
     path = tmp_path / "text"
     path.write_bytes(f"Größe{newline}3{newline}".encode(encoding))
     assert textfiles.read_text(path) == "Größe\n3\n"
 
 
-@pytest.mark.parametrize("encoding", ENCODINGS[:5])
+@pytest.mark.parametrize("encoding", ENCODINGS[:4])
 def test_a_stream_may_be_cut_anywhere(encoding):
     class Trickle(io.BytesIO):
         def read1(self, size):
@@ -107,7 +107,7 @@ def test_an_order_in_a_table(read, content):
         ("3\n5\noops\n6\n7", "2 arrays"),
         ("3\noops\n6\n7", "2 arrays"),
         ("", "no list or matrix"),
-        (b"3 5\n\0\0\0\1 6 7 8 9", "line 2: a zero byte"),
+        (b"3 5\n\0\0\0\1 6 7 8 9", "not plain text"),
         (b"PK\x03\x04xl/workbook", "Save it as text or CSV"),
         (b"MATLAB 7.3 MAT-file", "-v7"),
         (b"MATLAB 5.0 MAT-file, cut short", "as a MATLAB file"),

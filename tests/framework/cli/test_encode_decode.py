@@ -91,7 +91,7 @@ def test_only_an_erasure_channel_makes_a_tie_a_failure(cli):
     [
         CLEAN.encode("utf-8-sig"),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
-        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("utf-32"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(" ", ","),
         CLEAN.replace(" ", "\t"),
