@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 import polarlab
 from polarlab import capabilities, limits
 from polarlab.maths import bit_channels
+from polarlab.maths.linear import crc_as_frozen_bits
 from polarlab_decoders._shared import cost, early_crc, linear, options
 
 if TYPE_CHECKING:
@@ -150,7 +151,7 @@ class Scl:
             return kit.scl(code, sizes, arithmetic, rules=rules).best
         # A CRC's start value and mask shift the code, and dynamic frozen bits need a linear one.
         offset = code.mother_codewords(np.zeros(code.K, np.uint8))
-        frozen = early_crc.frozen_by(code, (checks or code.outer_check)[0])
+        frozen = crc_as_frozen_bits(code, (checks or code.outer_check)[0])
         decoder, signs = kit.scl(frozen, sizes, arithmetic), linear.signs_of(offset)
 
         def search(llrs: NDArray[np.float32], cost: bool) -> "kit.BestPaths":

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab.maths import bit_channels
+from polarlab.maths import bit_channels, polar
 
 Masks = NDArray[np.bool_]
 Indices = NDArray[np.int64]
@@ -34,7 +34,7 @@ class Shape:
         if self.E >= self.N:
             return [self]
         natural, count = np.arange(self.N), self.N - self.E
-        reversal = natural.reshape((2,) * (self.N.bit_length() - 1)).T.ravel()
+        reversal = polar.bit_reversal(self.N)
         # Each order puts a row before those whose index holds its ones, as the transform needs.
         ways = [(order[-count:], True) for order in (natural, reversal, by_weight(self.N))]
         ways += [(order[:count], False) for order in (natural, by_weight(self.N))]

@@ -3,7 +3,7 @@
 import numpy as np
 
 import polarlab
-from polarlab.maths import linear
+from polarlab.maths import linear, polar
 from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import Reading, Request
@@ -28,7 +28,7 @@ def read_matrix(request: Request, array: Array) -> Reading:
     request.require_length(matrix.shape[1], f"{what} for a code")
     is_generator = request.kind == "generator"
     build = linear.code_from_generator if is_generator else linear.code_from_parity_check
-    reversal = partial_order.bit_reversal(matrix.shape[1])
+    reversal = polar.bit_reversal(matrix.shape[1])
     how += " with bit-reversed columns" * bool(request.bit_reversed)
     try:
         code = build(matrix[:, reversal] if request.bit_reversed else matrix)

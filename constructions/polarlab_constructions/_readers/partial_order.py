@@ -17,15 +17,6 @@ SUSPECT_RAISES = 0.075
 SUSPECT_MOVES = 0.5
 
 
-def bit_reversal(N: int) -> NDArray[np.int64]:
-    """The permutation that reverses the binary digits of an index.
-
-    >>> bit_reversal(8).tolist()
-    [0, 4, 2, 6, 1, 5, 3, 7]
-    """
-    return np.arange(N).reshape((2,) * (N.bit_length() - 1)).T.ravel()
-
-
 def erasure_rates(erased: NDArray[Any]) -> NDArray[np.float64]:
     """How often SC finds each row erased, if each bit of the codeword is erased at its own rate.
 

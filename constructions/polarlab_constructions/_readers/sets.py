@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
+from polarlab.maths import polar
 from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import Reading, Request
@@ -82,7 +83,7 @@ def natural(request: Request, scores: NDArray[Any]) -> tuple[NDArray[Any], str]:
             "bit_reversed=true or bit_reversed=false",
         )
     if request.bit_reversed:
-        return scores[partial_order.bit_reversal(len(scores))], "bit-reversed"
+        return scores[polar.bit_reversal(len(scores))], "bit-reversed"
     return scores, "not bit-reversed"
 
 

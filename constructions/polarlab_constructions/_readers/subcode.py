@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 import polarlab
 from polarlab import limits
+from polarlab.maths import polar
 from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.request import Reading, Request
 
@@ -112,7 +113,7 @@ def _code(request: Request, header: _Header, numbers: _Numbers) -> polarlab.Code
     code = polarlab.Code(N, np.setdiff1d(np.arange(N), list(sums)), _on_information(sums))
     if not unsent:
         return code
-    places = partial_order.bit_reversal(N) if request.bit_reversed else np.arange(N)
+    places = polar.bit_reversal(N) if request.bit_reversed else np.arange(N)
     try:
         shortened = places[unsent[: header.shortened]]
         return attrs.evolve(code, sent=np.delete(places, unsent), shortened=shortened)

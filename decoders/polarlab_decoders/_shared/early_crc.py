@@ -1,4 +1,4 @@
-"""The CRC bits that a list decoder can use before its last payload bit, and freezing them."""
+"""The CRC bits that a list decoder can use before its last payload bit."""
 
 from typing import TYPE_CHECKING
 
@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab import limits
 from polarlab.maths import gf2, linear, polar
 
 if TYPE_CHECKING:
@@ -22,16 +21,6 @@ def distributed_checks(code: polarlab.Code) -> tuple[Bits, Bits]:
     last_free = np.setdiff1d(code.information, last_bits).max()
     early = reduced[np.flatnonzero(np.array(last_bits) < last_free)]
     return polar.checks_on_codeword(early[:, :-1]), early[:, -1]
-
-
-def frozen_by(code: polarlab.Code, checks: Bits) -> polarlab.Code:
-    """`code` without its CRC, in which each row of H x = 0 freezes the last bit of u it holds."""
-    limits.require("N for prune=freeze", code.N, limits.DENSE_LENGTH)
-    own = np.eye(code.N, dtype=np.uint8)
-    for row in code.constraints:
-        own[row, code.constraints.sources_of(row)] = 1
-    frozen = polar.checks_on_codeword(own[code.frozen_mask])
-    return linear.code_from_parity_check(np.vstack([frozen, checks]))
 
 
 def best_passing(code: polarlab.Code, final: "kit.FinalList", offset: Bits) -> "kit.BestPaths":

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
+from polarlab.maths import polar
 
 _TYPE = re.compile(r"(u?int8|(?:u?int|float)(?:16|32)|(?:int|float)64)(le|be)?")
 
@@ -110,7 +111,7 @@ def dump_type(name: str | None) -> np.dtype[Any] | None:
 
 def reversed_order(code: Code, recovered: bool = False) -> NDArray[np.int64]:
     """For each place of a word whose mother code is bit-reversed, its place in polarlab's word."""
-    reversal = np.arange(code.N).reshape((2,) * (code.N.bit_length() - 1)).T.ravel()
+    reversal = polar.bit_reversal(code.N)
     sent = np.arange(code.N) if code.sent is None or recovered else code.sent
     if (np.diff(sent) <= 0).any():
         raise InputError(

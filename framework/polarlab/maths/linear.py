@@ -14,7 +14,12 @@ from polarlab._codes.validation import require_length
 from polarlab._errors import InputError
 from polarlab.maths import gf2, polar
 
-__all__ = ["code_from_generator", "code_from_parity_check", "outer_check_on_u"]
+__all__ = [
+    "code_from_generator",
+    "code_from_parity_check",
+    "crc_as_frozen_bits",
+    "outer_check_on_u",
+]
 
 
 def code_from_generator(generator: ArrayLike) -> Code:
@@ -51,7 +56,42 @@ def outer_check_on_u(code: Code) -> NDArray[np.bool_]:
     >>> outer_check_on_u(Code(4, [1, 3], crc=Crc(0b11))).astype(int).tolist()
     [[0, 1, 0, 1]]
     """
-    checks = polar.checks_on_codeword(code.outer_check[0]).astype(bool)  # its own inverse
+    return _on_information_bits(code, code.outer_check[0])
+
+
+def crc_as_frozen_bits(code: Code, checks: ArrayLike | None = None) -> Code:
+    """One block of `code`, in which each equation of the CRC has become a dynamic frozen bit.
+
+    Each equation freezes the last bit of u that it holds, so SC never leaves the code. The rate
+    matching is kept. To freeze other equations than the CRC's, give the matrix H of H x = 0 on the
+    mother codeword as `checks`.
+
+    A CRC's start value and mask shift every codeword by `code.block.mother_codewords(zeros)`. The
+    result is the linear code without that shift, and it maps messages to codewords in its own way.
+
+    >>> from polarlab import Crc
+    >>> crc_as_frozen_bits(Code(4, [1, 3], crc=Crc(0b11))).constraints
+    {3: (1,)}
+    """
+    on_u = _on_information_bits(code, code.outer_check[0] if checks is None else checks)
+    equations, frozen = gf2.row_reduce(on_u, np.flatnonzero(on_u.any(axis=0))[::-1])
+    sums = {i: np.flatnonzero(equation[:i]) for i, equation in zip(frozen, equations, strict=False)}
+    equation_of = np.full(code.N, -1)
+    equation_of[frozen] = np.arange(len(frozen))
+    for row in code.constraints:
+        sums[row] = sources = code.constraints.sources_of(row)
+        # A sum may hold only information bits, so a bit just frozen gives way to its own sum.
+        if len(used := equation_of[sources[equation_of[sources] >= 0]]):
+            terms = np.bitwise_xor.reduce(equations[used])
+            terms[sources] ^= 1
+            sums[row] = np.flatnonzero(terms)
+    information = np.setdiff1d(code.information, frozen)
+    return Code(code.N, information, sums, sent=code.sent, shortened=code.shortened)
+
+
+def _on_information_bits(code: Code, on_codeword: ArrayLike) -> NDArray[np.bool_]:
+    """Rewrite linear forms in the mother codeword as forms in u's information bits."""
+    checks = polar.checks_on_codeword(on_codeword).astype(bool)  # the map is its own inverse
     for check in checks:
         for row in code.constraints.rows[check[code.constraints.rows]].tolist():
             check[code.constraints.sources_of(row)] ^= True

@@ -3,7 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["checks_on_codeword", "erasure_probabilities", "row_weights", "transform"]
+__all__ = [
+    "bit_reversal",
+    "checks_on_codeword",
+    "erasure_probabilities",
+    "row_weights",
+    "transform",
+]
 
 
 def transform(u: ArrayLike) -> NDArray[np.uint8]:
@@ -31,6 +37,15 @@ def row_weights(N: int) -> NDArray[np.int64]:
     [1, 2, 2, 4, 2, 4, 4, 8]
     """
     return np.int64(1) << np.bitwise_count(np.arange(N)).astype(np.int64)
+
+
+def bit_reversal(N: int) -> NDArray[np.int64]:
+    """The permutation that reverses the binary digits of an index. It is its own inverse.
+
+    >>> bit_reversal(8).tolist()
+    [0, 4, 2, 6, 1, 5, 3, 7]
+    """
+    return np.arange(N).reshape((2,) * (int(N).bit_length() - 1)).T.ravel()
 
 
 def erasure_probabilities(channel: ArrayLike) -> NDArray[np.float64]:

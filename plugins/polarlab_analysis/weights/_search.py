@@ -29,12 +29,10 @@ class WordSearch:
     """The differences between the codewords of one block, which form a linear code."""
 
     def __init__(self, code: polarlab.Code, budget: int) -> None:
-        self.code, self.budget, N = code, budget, code.N
+        self.code, self.budget, N = linear.crc_as_frozen_bits(code), budget, code.N
         self.copies = np.bincount(np.arange(N) if code.sent is None else code.sent, minlength=N)
         self.copies[code.shortened] = code.E + 1  # no codeword has a 1 there
-        self.crc = _crc_as_frozen_bits(code)
-        self.free = ~code.frozen_mask
-        self.free[list(self.crc)] = False
+        self.free = ~self.code.frozen_mask
 
     @functools.cached_property
     def lightest(self) -> int:
@@ -83,7 +81,7 @@ class WordSearch:
         ends = np.full(N + 1, N)
         if self._is_sent_once and limit == self.lightest:
             leads = np.flatnonzero(self.free & (weights == limit))
-            dynamic = np.array([*self.code.constraints, *self.crc], np.int64)
+            dynamic = self.code.constraints.rows
             is_plain = leads > dynamic[weights[dynamic] < limit].max(initial=-1)
             last_frozen = np.flatnonzero(~self.free).max(initial=-1)
             ends[leads] = np.maximum(
@@ -98,8 +96,6 @@ class WordSearch:
         np.maximum.at(
             last, constraints.sources, constraints.rows.repeat(np.diff(constraints.starts))
         )
-        for row, check in self.crc.items():
-            last[check] = np.maximum(last[check], row)
         return _cosets.greatest_within_reach(last)
 
     def _completions(self, leads: Ints, ends: Ints, paths: Ints) -> int:
@@ -110,22 +106,12 @@ class WordSearch:
     def _rules(self) -> tuple[Ints, Ints]:
         from polarlab_analysis.weights._tree import FREE, ZERO
 
-        code, rows = self.code, [*self.code.constraints, *self.crc]
+        code, rows = self.code, list(self.code.constraints)
         rule_of = np.where(self.free, FREE, ZERO)
         rule_of[rows] = np.arange(len(rows))
         checks = np.zeros((len(rows), -(-code.N // 64)), np.int64)
         for row, check in zip(rows, checks, strict=True):
             sources = np.zeros(64 * len(check), bool)
-            sources[self.crc[row] if row in self.crc else code.constraints.sources_of(row)] = True
+            sources[code.constraints.sources_of(row)] = True
             check[:] = np.packbits(sources, bitorder="little").view("<i8")
         return rule_of, checks
-
-
-def _crc_as_frozen_bits(code: polarlab.Code) -> dict[int, Ints]:
-    """The CRC as information rows that are sums of earlier ones."""
-    checks: dict[int, NDArray[np.bool_]] = {}
-    for check in linear.outer_check_on_u(code):
-        while (last := int(np.flatnonzero(check)[-1])) in checks:
-            check ^= checks[last]
-        checks[last] = check
-    return {row: np.flatnonzero(check)[:-1] for row, check in checks.items()}

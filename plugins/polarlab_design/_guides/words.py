@@ -8,6 +8,7 @@ import numpy as np
 
 import polarlab
 from polarlab import kit
+from polarlab.maths import linear
 from polarlab_design._guides.census import Bits, Census
 from polarlab_design._guides.floor import Floor, Values
 from polarlab_design._shape import Indices
@@ -117,11 +118,10 @@ class Lister:
 
 def _crc_sums(code: polarlab.Code, first: int) -> dict[int, Indices]:
     """Each CRC bit as a sum of the payload's rows from `first` on."""
-    if code.crc is None:
-        return {}
-    payload, checks = np.split(code.information, [code.K])
-    terms = code.crc.affine_map(code.K)[0].T.astype(bool) & (payload >= first)
-    return {row: payload[own] for row, own in zip(checks.tolist(), terms, strict=True)}
+    linear_code = linear.crc_as_frozen_bits(code)
+    rows = np.setdiff1d(code.information, linear_code.information).tolist()
+    sums = {row: linear_code.constraints.sources_of(row) for row in rows}
+    return {row: sources[sources >= first] for row, sources in sums.items()}
 
 
 @functools.cache

@@ -8,7 +8,6 @@ import pytest
 
 import polarlab
 from polarlab_constructions._five_g import reliability_order
-from polarlab_constructions._readers.partial_order import bit_reversal
 
 N = 128
 ORDER = reliability_order(N)
@@ -19,10 +18,6 @@ REVERSAL = np.array([int(f"{i:07b}"[::-1], 2) for i in range(N)])
 
 def text(values):
     return " ".join(map(str, np.asarray(values) + 0))
-
-
-def test_bit_reversal():
-    assert (bit_reversal(N) == REVERSAL).all()
 
 
 @pytest.mark.parametrize("base", [0, 1])
