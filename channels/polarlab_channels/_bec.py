@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab_channels._shared import laws, setting
+from polarlab_channels._shared import laws, segments, setting
 
 
 @attrs.frozen
@@ -40,13 +40,13 @@ class Bec:
 
     def check(self, code: polarlab.Code) -> None:
         setting.refuse_none(self)
-        if self.erasures is not None and self.erasures > code.E:
+        if self.erasures is not None and self.erasures > code.frame.E:
             raise polarlab.InputError(
-                f"erasures must be from 0 to the {code.E} bits sent, not {self.erasures}."
+                f"erasures must be from 0 to the {code.frame.E} bits sent, not {self.erasures}."
             )
 
     def _probability(self, code: polarlab.Code) -> float:
-        return (self.erasures or 0) / code.E if self.epsilon is None else self.epsilon
+        return (self.erasures or 0) / code.frame.E if self.epsilon is None else self.epsilon
 
     def density(self, code: polarlab.Code) -> polarlab.Density:
         self.check(code)
@@ -65,6 +65,8 @@ class Bec:
 
         self.check(code)
         if (erasures := self.erasures) is not None:
-            return lambda bits, rng: noise.erase_exactly(bits, rng, erasures)
+            return segments.first_segment(
+                lambda bits, rng: noise.erase_exactly(bits, rng, erasures), code
+            )
         epsilon = self._probability(code)
         return lambda bits, rng: noise.two_valued_llrs(bits, rng, math.inf, 0, epsilon)

@@ -93,14 +93,14 @@ class Qam(GaussianNoise):
         self._fading(code)
 
     def _fading(self, code: polarlab.Code) -> Fading:
-        return Fading(-(-code.E // self._symbol_bits), self.blocks, self.rician)
+        return Fading(-(-code.frame.E // self._symbol_bits), self.blocks, self.rician)
 
     def outage(self, code: polarlab.Code) -> float:
         """For a receiver that takes the bits' LLRs as independent, as every decoder here does."""
         from polarlab_channels._shared.outage import outage
 
         snr = 0.5 / self._variance(code, self._symbol_bits)
-        return outage(code, self._fading(code), self._symbol_bits, snr)
+        return outage(code.frame, self._fading(code), self._symbol_bits, snr)
 
     def order(self, E: int) -> NDArray[np.int64]:
         """The sent bits in the order in which they fill the symbols.

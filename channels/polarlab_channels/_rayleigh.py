@@ -42,12 +42,12 @@ class Rayleigh(GaussianNoise):
         self._fading(code)
 
     def _fading(self, code: polarlab.Code) -> fading.Fading:
-        return fading.Fading(code.E, self.blocks, self.rician)
+        return fading.Fading(code.frame.E, self.blocks, self.rician)
 
     def outage(self, code: polarlab.Code) -> float:
         from polarlab_channels._shared.outage import outage
 
-        return outage(code, self._fading(code), 1, 1 / self._variance(code))
+        return outage(code.frame, self._fading(code), 1, 1 / self._variance(code))
 
     def _decay(self, code: polarlab.Code) -> float:
         mean = 2 / self._variance(code)

@@ -56,7 +56,7 @@ class Fano:
                 " tell whether that is the only one. Use sci, or fano:guess=true."
             )
         if self.design is None and capabilities.has_density(channel):
-            channel.density(code)  # refuses early, and marks the counts that rest on it
+            channel.density(code.frame)  # a channel that cannot give it refuses before the run
 
     def settings(self, code: polarlab.Code, channel: Any) -> dict[str, float]:
         if self.design is not None or capabilities.has_density(channel):
@@ -69,7 +69,7 @@ class Fano:
 
         design = self.settings(code, channel).get("design", self.design)
         if design is None:
-            density = channel.density(code)
+            density = channel.density(code.frame)
         else:
             density = polarlab.Density.gaussian(4 * code.rate * 10 ** (design / 10))
         log_means = gaussian_approximation.log_means(density, bit_channels.copies_sent(code))

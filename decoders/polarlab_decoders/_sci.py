@@ -84,7 +84,7 @@ class Sci:
             return self.threshold
         if polarlab.is_erasure(channel):
             return 0.0
-        density = channel.density(code.block)
+        density = channel.density(code.frame)
         return best_threshold(code.block, density, self.max_dimension, self.consolidate)
 
     def prepare(

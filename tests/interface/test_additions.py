@@ -11,7 +11,7 @@ import pytest
 
 import polarlab
 from polarlab._codes.options import CodeOptions
-from polarlab._parts import first_release, specs
+from polarlab._parts import specs
 from polarlab._parts.fields import parameters
 from polarlab._parts.registry import KINDS, PluginFile, Registry, registry
 from polarlab._results.identity import identity_of
@@ -25,11 +25,6 @@ def test_a_later_parameter_of_a_released_part_is_declared_added(kind, name):
     cls = CodeOptions if kind == "options" else registry().builtins[kind][name].value
     original = [key for key, parameter in parameters(cls).items() if not parameter.added]
     assert original == RELEASED[kind, name], "Declare it with polarlab.parameter(..., added=True)."
-
-
-def test_the_reserved_names_are_the_first_release_s():
-    for kind in ("code", "channel", "decoder", "metric", "bound"):
-        assert first_release.NAMES[kind] == {name for its, name in RELEASED if its == kind}
 
 
 def release(grown, **members):
@@ -95,7 +90,7 @@ def {hook}():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_user_s_part_wins_over_a_later_built_in_while_it_is_loaded(kind):
+def test_a_user_s_part_wins_over_a_built_in_while_it_is_loaded(kind):
     def offer(name):
         return OFFER.format(hook=KINDS[kind][0], name=name)
 
@@ -106,7 +101,7 @@ def test_a_user_s_part_wins_over_a_later_built_in_while_it_is_loaded(kind):
         known.load_file(PluginFile("mine.py", (offer("new") + edit).encode()))
     assert known.entries[kind]["new"].plugin == "mine.py"
     assert known.problems == [
-        f"The {kind} 'new' of mine.py is used, not the newer built-in of that name."
+        f"The {kind} 'new' of mine.py is used, not the built-in of that name."
     ]
     assert known.name_of(later.Part) == "new"
     known.load_file(PluginFile("mine.py", offer("renamed").encode()))
@@ -114,14 +109,6 @@ def test_a_user_s_part_wins_over_a_later_built_in_while_it_is_loaded(kind):
 
 
 def test_workers_run_the_user_s_part_and_the_notice_comes_once(tmp_path):
-    folder = tmp_path / "later-1.dist-info"
-    folder.mkdir()
-    (folder / "METADATA").write_text("Metadata-Version: 2.1\nName: later\nVersion: 1\n")
-    (folder / "entry_points.txt").write_text("[polarlab]\nlater = later\n")
-    # Every process, a worker too, finds a built-in that the first release lacked.
-    (tmp_path / "later.py").write_text(
-        "import sys, polarlab._parts.first_release as first\nfirst.NAMES['decoder'].remove('osd')"
-    )
     (tmp_path / "mine.py").write_text(
         OFFER.format(hook="polarlab_decoders", name="osd")
         + "Part.prepare = lambda self, code, channel: lambda llrs: (llrs[:, :code.K] > 1e9)\n"
@@ -134,7 +121,7 @@ def test_workers_run_the_user_s_part_and_the_notice_comes_once(tmp_path):
         text=True,
     )
     assert json.loads(done.stdout)["errors"] == 50
-    assert done.stderr.count("newer built-in") == 1
+    assert done.stderr.count("not the built-in") == 1
 
 
 @pytest.mark.parametrize(("given", "taken"), [(1e6, 10**6), ("1e6", 10**6), (8, 8)])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab_channels._shared import laws, setting
+from polarlab_channels._shared import laws, segments, setting
 
 
 @attrs.frozen
@@ -31,10 +31,10 @@ class GaussianNoise:
         return laws.gaussian_resolution(code.E)
 
     def prepare(self, code: polarlab.Code) -> Callable[..., NDArray[np.float32]]:
-        return self._prepare(code, signal=1.0)
+        return segments.first_segment(self._prepare(code.frame, signal=1.0), code)
 
     def prepare_idle(self, code: polarlab.Code) -> Callable[..., NDArray[np.float32]]:
-        return self._prepare(code, signal=0.0)
+        return segments.first_segment(self._prepare(code.frame, signal=0.0), code)
 
     def _prepare(self, code: polarlab.Code, signal: float) -> Callable[..., NDArray[np.float32]]:
         """The symbols arrive times `signal`, while the receiver takes that to be 1."""
@@ -44,7 +44,7 @@ class GaussianNoise:
         """sigma^2 = 1 / (2 Es/N0), with Es/N0 = symbol_bits (K / E) Eb/N0."""
         self.check(code)
         if self.ebn0 is not None:
-            return 1 / (2 * symbol_bits * code.rate * 10 ** (self.ebn0 / 10))
+            return 1 / (2 * symbol_bits * code.frame.rate * 10 ** (self.ebn0 / 10))
         if self.esn0 is not None:
             return 1 / (2 * 10 ** (self.esn0 / 10))
         assert self.sigma is not None

@@ -44,7 +44,7 @@ class _AtOuterRate:
         """The outer code has been checked, and no other is sent."""
 
     def density(self, code: polarlab.Code) -> polarlab.Density:
-        return self._channel.density(self._code)
+        return self._channel.density(self._code.frame)
 
 
 def inner_channel(code: polarlab.Code, channel: Any) -> Any:

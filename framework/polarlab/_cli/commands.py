@@ -93,9 +93,9 @@ def program(own: Mapping[str, Callable[..., Any]]) -> TyperGroup:
         group.add_command(_command(name, function, plugin_option))
     for name, entry in registry().entries["command"].items():
         try:
-            if name in own and not registry().gives_way("command", name, entry.plugin):
-                raise ValueError("polarlab has a command of that name")
             group.add_command(_command(name, entry.value, plugin_option))
+            if name in own:
+                registry().note_override("command", name, entry.plugin)
         except Exception as error:
             problem = f"The command '{name}' of {entry.plugin} is skipped: {error!r}"
             logging.getLogger("polarlab").warning(problem)

@@ -41,10 +41,21 @@ class Code(Layout):
     [1, 0, 1, 0, 0, 1, 0, 1]
     """
 
+    _frame: "Code | None" = attrs.field(default=None, kw_only=True)
+
     def __attrs_post_init__(self) -> None:
         if self.crc is None:  # so that evolve(code, crc=None) gives the inner code of any code
             object.__setattr__(self, "partitions", self.partitions[:0])
         validation.validate(self)
+
+    @property
+    def frame(self) -> "Code":
+        """The code of all that is sent together, whose rate and length set the channel's noise.
+
+        It is this code itself, except in the one segment that a decoder is prepared for. It is no
+        part of the digest, or of equality.
+        """
+        return self._frame or self
 
     @functools.cached_property
     def pivots(self) -> NDArray[np.int64] | None:
@@ -116,7 +127,8 @@ class Code(Layout):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Fields only: a worker rebuilds what is cached.
-        return functools.partial(Code, **attrs.asdict(self, recurse=False)), ()
+        fields = {field.alias: getattr(self, field.name) for field in attrs.fields(Code)}
+        return functools.partial(Code, **fields), ()
 
 
 def _bits(values: ArrayLike, length: int, what: str) -> Bits:

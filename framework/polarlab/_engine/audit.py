@@ -47,7 +47,7 @@ class Audit:
 
     def difference(self, link: Link) -> str | None:
         """What now goes otherwise, among the frames that there is time for."""
-        link, size, deadline = link._with_seed(self.seed), 4, None
+        link, size, deadline = link.with_seed(self.seed), 4, None
         # From the last back, as the first are in the range too.
         failed = self.failed[::-1][: max(_FEWEST_FAILED, len(self.failed) // _SHARE)]
         others, known_failed = self.known, np.array(self.failed, np.int64)
@@ -78,7 +78,7 @@ class ExampleAudit:
         return cls(seed, examples) if examples else None
 
     def difference(self, link: Link) -> str | None:
-        link = link._with_seed(self.seed)
+        link = link.with_seed(self.seed)
         for messages, llrs, seeds in self.examples:
             if not link.errors(messages, link.decode(llrs.copy(), seeds=seeds)).all():
                 return f"a kept frame with seed {self.seed} failed then, and is right now"

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from polarlab._engine.counting import Counter, counter_sum, group_size, rows_of
 from polarlab._engine.job import Job
 from polarlab._errors import MalformedError
-from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Batch
 from polarlab._results import spans
 from polarlab._results.identity import is_builtin
@@ -47,7 +46,7 @@ class Chain:
                     decided_to += len(is_error)
                 self._add(tally, batch, is_error, min(first + frames, decided_to), list_failures)
             for key, counter in self._counters.items():
-                with Blame("metric", counter.metric, self.link._when(range(first, tally.stop))):
+                with self.link.blame("metric", counter.metric, range(first, tally.stop)):
                     tally.metrics[key] = counter.pop()
         return tallies
 
@@ -57,13 +56,13 @@ class Chain:
 
     def _draw(self, start: int, stop: int, pages: int = 1) -> Frames:
         """The frames from `start` to `stop`, or to the end of so many pages."""
-        traffic, (page, offset) = self.link._traffic, divmod(start, self._page_size)
+        page, offset = divmod(start, self._page_size)
         pages = min(pages, -(-stop // self._page_size) - page)
-        numbers = range(start - offset, (page + pages) * self._page_size)
-        with Blame("channel", self.link.channel, lambda: self.link._when(numbers)):
-            rows = slice(offset, offset + stop - start)
-            frames = Frames._make(array[rows] for array in traffic.page(page, pages))
-            if self._doubts_llrs and np.isnan(frames.llrs.min()):
+        rows = slice(offset, offset + stop - start)
+        frames = Frames._make(array[rows] for array in self.link.pages(page, pages))
+        if self._doubts_llrs and np.isnan(frames.llrs.min()):
+            numbers = range(start - offset, (page + pages) * self._page_size)
+            with self.link.blame("channel", self.link.channel, numbers):
                 raise MalformedError("returned NaN for an LLR")
         return frames
 
@@ -87,6 +86,6 @@ class Chain:
         piece.counters = {name: counter_sum(v) for name, v in decoded.counters.items()}
         tally.extend(piece)
         for counter in self._counters.values():
-            with Blame("metric", counter.metric, lambda: self.link._when(range(start, stop))):
+            with self.link.blame("metric", counter.metric, range(start, stop)):
                 for first in range(start, stop, self._page_size):
                     counter.add(batch, first, min(first + self._page_size, stop))

@@ -102,16 +102,14 @@ class Plan:
         job = Job(code, channel, decoder, self.experiment.seed, metrics, sent=sent)
         link = job.link(spec)
         self._warn_once(link.caveat)
-        with Blame("decoder", decoder, link._where, may_refuse=True):
+        with link.blame("decoder", decoder):
             settings = sums.plain(link.settings)
         for bound in self.bounds:
-            with Blame("bound", bound, link._where, may_refuse=True):
+            with link.blame("bound", bound):
                 capabilities.check(bound, code, channel)
         channel_spec, of_channel = self._describe(channel, channel_identity)
         decoder_spec, of_decoder = self._describe(decoder, identity_of)
         identity, label = point_identity(code, of_channel, of_decoder), self.experiment.label
-        if link._segment.has_corrected:  # version 0.1 gave this decoder another density
-            identity["segments"] = 2
         if sent:
             identity["sent"] = sent.identity
         specs = spec, channel_spec, decoder_spec
@@ -127,7 +125,7 @@ class Plan:
         point = Point(job, description, self._metric_names, self.rule)
         if self.may_weigh:
             point.use(self.sampler)
-            with Blame("sampler", self.sampler, link._where, may_refuse=True):
+            with link.blame("sampler", self.sampler):
                 self._warn_once(capabilities.caveat(self.sampler, code, channel))
         elif depth := self.rule.target or (
             not self.rule.counts_errors and self.experiment.frames and 1 / self.experiment.frames

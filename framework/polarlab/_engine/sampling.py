@@ -13,7 +13,6 @@ from polarlab._engine.job import Job
 from polarlab._engine.tasks import Capped, Chosen, Sample, Sampled
 from polarlab._errors import MalformedError
 from polarlab._link.link import Link, Numbers
-from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Decoded, Llrs
 from polarlab._parts.naming import name_of, spec_of
 from polarlab._results.weighted import Round, Surveyed
@@ -53,7 +52,7 @@ class Sampling:
         link.decodings = 0
         link.may_decode = lambda n: n <= order.frames and (not link.decodings or clock() < seconds)
         try:
-            with Blame("sampler", self._sampler, link._where, may_refuse=True):
+            with link.blame("sampler", self._sampler):
                 if capabilities.chooses(self._sampler):
                     return Chosen(self._sampler.choose(link, self._rng("choice"), order.frames))
                 if order.index is None:

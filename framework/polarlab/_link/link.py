@@ -17,14 +17,13 @@ from polarlab._codes import rate_matching
 from polarlab._codes.code import Code
 from polarlab._errors import InputError, MalformedError
 from polarlab._link import answers
-from polarlab._link.segment import Segment
 from polarlab._link.traces import traces_for
 from polarlab._parts import build
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Channel, Decoded, Decoder, Llrs, Metric
 from polarlab._parts.naming import name_of, spec_of
 from polarlab._parts.prepared import Prepared
-from polarlab._traffic import Frames, Sent, Traffic, whole_seed
+from polarlab._traffic import Frames, Sent, Traffic, page_size, whole_seed
 
 #: One whole number for each frame.
 Numbers = Sequence[int] | NDArray[np.integer]
@@ -51,21 +50,21 @@ class Link:
     ) -> None:
         self.code, self.channel, self.decoder, self.seed = code, channel, decoder, whole_seed(seed)
         self._metrics, name = list(metrics), name or repr(code)
-        self._sent = sent if sent and sent.identity != code.digest else None
+        self.sent = sent if sent and sent.identity != code.digest else None
         self._channel_spec = spec_of(channel, short=True)
-        self._where = f"on {name}" + f" with {self._channel_spec}" * (channel is not None)
+        self._where = f"on {name}" if channel is None else f"on {name} with {self._channel_spec}"
+        self._block = code if code.block is code else attrs.evolve(code.block, frame=code)
         with Blame("channel", channel, f"on {name}", may_refuse=True):
             capabilities.check(channel, code)
-            self._segment = Segment(code, channel)
-        with Blame("decoder", decoder, self._where, may_refuse=True):
-            capabilities.check(decoder, code.block, self._segment.channel)
-            self.caveat = capabilities.caveat(decoder, code.block, self._segment.channel)
+        with self.blame("decoder", decoder):
+            capabilities.check(decoder, self._block, channel)
+            self.caveat = capabilities.caveat(decoder, self._block, channel)
         self._traces = traces_for(self._metrics, decoder)
         for metric in self._metrics:
-            with Blame("metric", metric, self._where, may_refuse=True):
+            with self.blame("metric", metric):
                 capabilities.check(metric, code, channel, decoder)
-        if self._sent:
-            self._check_sent(self._sent)
+        if self.sent:
+            self._check_sent(self.sent)
 
     def _check_sent(self, sent: Sent) -> None:
         if self.channel is None:
@@ -87,8 +86,8 @@ class Link:
     @functools.cached_property
     def settings(self) -> dict[str, object]:
         """What the decoder chose by itself."""
-        with Blame("decoder", self.decoder, self._where, may_refuse=True):
-            return capabilities.settings(self.decoder, self.code.block, self._segment.channel)
+        with self.blame("decoder", self.decoder):
+            return capabilities.settings(self.decoder, self._block, self.channel)
 
     def prepare(self) -> Self:
         """Prepare the decoder now, and not on first use."""
@@ -97,8 +96,8 @@ class Link:
 
     def send(self, messages: ArrayLike, rng: np.random.Generator | int) -> Llrs:
         """The E LLRs that are received for each message, with noise from a generator or a seed."""
-        if self._sent:
-            raise InputError(f"This link sends {self._sent.spec}, not messages: see `frames`.")
+        if self.sent:
+            raise InputError(f"This link sends {self.sent.spec}, not messages: see `frames`.")
         traffic, codewords = self._traffic, self.code.mother_codewords(messages)
         rows, rng = codewords.reshape(-1, codewords.shape[-1]), np.random.default_rng(rng)
         with Blame("channel", self.channel, "while sending", may_refuse=True):
@@ -111,6 +110,50 @@ class Link:
         with Blame("channel", self.channel, "while drawing frames", may_refuse=True):
             return traffic.frames(indices)
 
+    def pages(self, first: int, count: int = 1) -> Frames:
+        """`count` whole pages of frames, from the page numbered `first` on, with no copy made.
+
+        A page is the `page_size` consecutive frames that come from one generator, so this is the
+        fastest way to draw a run's frames. The arrays are kept for the next call: do not write to
+        them.
+        """
+        traffic, size = self._traffic, self.page_size
+        with self.blame("channel", self.channel, range(first * size, (first + count) * size)):
+            return traffic.page(first, count)
+
+    @property
+    def page_size(self) -> int:
+        """The number of frames in each of `pages`."""
+        return page_size(self.code.E)
+
+    def with_seed(self, seed: int) -> Self:
+        """A link that draws another seed's frames, and shares the prepared decoder."""
+        other = copy.copy(self.prepare())
+        if seed != self.seed:
+            other.seed = whole_seed(seed)
+            vars(other).pop("_traffic", None)
+        return other
+
+    _with_seed = with_seed
+
+    @property
+    def _sent(self) -> Sent | None:
+        return self.sent
+
+    def blame(self, kind: str, part: object, numbers: Numbers | None = None) -> Blame:
+        """A context in which an exception becomes a PluginError that names `part` and this link.
+
+        With the `numbers` of the frames in hand, it names those. Without them the part is taken to
+        be judging the link, so its InputError stays one.
+        """
+        if numbers is None:
+            return Blame(kind, part, self._where, may_refuse=True)
+
+        def when() -> str:
+            return f"on {_frames_named(numbers)} of {self._channel_spec} with seed {self.seed}"
+
+        return Blame(kind, part, when)
+
     def decode(
         self, llrs: ArrayLike, *, seeds: Numbers | None = None, recovered: bool = False
     ) -> Decoded:
@@ -122,7 +165,7 @@ class Link:
         mother = self._mother_llrs(llrs, recovered)
         numbers = _numbers(seeds, len(mother))
         self.prepare()
-        with Blame("decoder", self.decoder, lambda: self._when(numbers, in_run=False)):
+        with Blame("decoder", self.decoder, lambda: f"on {_frames_named(numbers)}"):
             decoded = answers.joined(self._decide(mother, numbers), self.code)
             if _kernels().exceeds_one(decoded.messages):
                 raise MalformedError(answers.NOT_BITS)
@@ -134,7 +177,7 @@ class Link:
             raise InputError(
                 f"`errors` takes the Decoded that `decode` returns, not {type(decoded).__name__}."
             )
-        if self._sent:
+        if self.sent:
             return (
                 np.ones(len(decoded.messages), bool) if decoded.failed is None else ~decoded.failed
             )
@@ -162,7 +205,7 @@ class Link:
             )
         numbers, differs = _numbers(seeds, count), np.empty(count, np.uint8)
         self.prepare()
-        with Blame("decoder", self.decoder, lambda: self._when(numbers)):
+        with self.blame("decoder", self.decoder, numbers):
             # A decoder that wrote to its input would otherwise mislead the metrics.
             blocks = self._decide(llrs.copy() if self._metrics else llrs, numbers)
             if observed := self._traces.observed:
@@ -175,18 +218,18 @@ class Link:
             if differs.max() > 1:
                 raise MalformedError(answers.NOT_BITS)
         assert decoded.failed is not None
-        return decoded, ~decoded.failed if self._sent else differs.view(bool) | decoded.failed
+        return decoded, ~decoded.failed if self.sent else differs.view(bool) | decoded.failed
 
     @functools.cached_property
     def _traffic(self) -> Traffic:
         if self.channel is None:
             raise InputError("This link has no channel, so it can only decode.")
         with Blame("channel", self.channel, f"on {self.code!r}", may_refuse=True):
-            return Traffic(self.code, self.channel, self.seed, self._sent)
+            return Traffic(self.code, self.channel, self.seed, self.sent)
 
     @functools.cached_property
     def _prepared(self) -> Prepared:
-        setting, (provided, observed) = (self.code.block, self._segment.channel), self._traces
+        setting, (provided, observed) = (self._block, self.channel), self._traces
         with Blame("decoder", self.decoder, f"on {self.code!r}", may_refuse=True):
             prepared = Prepared(self.decoder, *setting, provided)
             if not callable(function := prepared.function):
@@ -196,22 +239,14 @@ class Link:
                 self._observe = observer.observe(*setting, dict(observed))
         return prepared
 
-    def _with_seed(self, seed: int) -> Self:
-        """A link that draws another seed's frames, and shares the prepared decoder."""
-        other = copy.copy(self.prepare())
-        if seed != self.seed:
-            other.seed = seed
-            vars(other).pop("_traffic", None)
-        return other
-
     def _mother_llrs(self, llrs: ArrayLike, recovered: bool) -> Llrs:
         code, given = self.code, np.asarray(llrs)
         if given.ndim > 2 or given.dtype.kind not in "if" or not given.size:
             raise InputError("The LLRs must be real numbers, with one frame in each row.")
         width = code.segments * code.N if recovered else code.E
         if given.shape[-1:] != (width,):
-            kind = "rate-recovered " * recovered
-            raise InputError(f"A frame has {width} {kind}LLRs, but the shape is {given.shape}.")
+            kind = "rate-recovered LLRs" if recovered else "LLRs"
+            raise InputError(f"A frame has {width} {kind}, but the shape is {given.shape}.")
         if given.dtype != np.float32 or not given.flags.c_contiguous:
             with np.errstate(over="ignore"):
                 given = given.astype(np.float32, order="C")
@@ -240,14 +275,13 @@ class Link:
             state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
         return state
 
-    def _when(self, numbers: Numbers, in_run: bool = True) -> str:
-        if len(numbers) == 1:
-            which = f"frame {numbers[0]}"
-        elif isinstance(numbers, range):
-            which = f"frames {numbers[0]} to {numbers[-1]}"
-        else:
-            which = f"frames from {numbers[0]} on"
-        return f"on {which}" + f" of {self._channel_spec} with seed {self.seed}" * in_run
+
+def _frames_named(numbers: Numbers) -> str:
+    if len(numbers) == 1:
+        return f"frame {numbers[0]}"
+    if isinstance(numbers, range):
+        return f"frames {numbers[0]} to {numbers[-1]}"
+    return f"frames from {numbers[0]} on"
 
 
 @functools.cache

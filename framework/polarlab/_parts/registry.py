@@ -17,7 +17,7 @@ import pluggy
 
 from polarlab import limits
 from polarlab._errors import InputError, unknown
-from polarlab._parts import advice, first_release, hooks
+from polarlab._parts import advice, hooks
 
 Kind = Literal["code", "channel", "decoder", "metric", "sampler", "bound", "fact", "command"]
 
@@ -69,7 +69,7 @@ class PluginFile:
 class Registry:
     """Everything that plugins have registered.
 
-    The first to take a name keeps it, unless that is a built-in later than the first release.
+    A user's plugin wins a name from a built-in. Between two plugins, the first to take it keeps it.
     """
 
     def __init__(self) -> None:
@@ -132,14 +132,11 @@ class Registry:
                 self._enter(kind, key, Entry(value, name, builtin))
         return bool(self._manager.get_hookcallers(plugin))
 
-    def gives_way(self, kind: Kind, name: str, plugin: str) -> bool:
-        """Whether the built-in `name` yields to a user's `plugin`. If so, a notice says it once."""
-        if name in first_release.NAMES.get(kind, ()):
-            return False
-        notice = f"The {kind} '{name}' of {plugin} is used, not the newer built-in of that name."
+    def note_override(self, kind: Kind, name: str, plugin: str) -> None:
+        """Say once that a user's `plugin` has taken the name of a built-in."""
+        notice = f"The {kind} '{name}' of {plugin} is used, not the built-in of that name."
         if notice not in self.problems:
             self._report(notice)
-        return True
 
     def part(self, kind: Kind, name: str) -> Any:
         """What is registered under `name`."""
@@ -159,7 +156,8 @@ class Registry:
         holder = self.entries[kind].setdefault(name, entry)
         if holder.value is entry.value:
             return
-        if holder.builtin and not entry.builtin and self.gives_way(kind, name, entry.plugin):
+        if holder.builtin and not entry.builtin:
+            self.note_override(kind, name, entry.plugin)
             self.entries[kind][name] = entry
         else:
             self._report(

@@ -62,7 +62,7 @@ def density_of(channel: object, code: Code) -> Density:
             " it needs a method density(code)."
         )
     capabilities.check(channel, code)
-    density = channel.density(code)
+    density = channel.density(code.frame)
     if not isinstance(density, Density):
         raise TypeError(f"density() of {spec_of(channel)} returned {density!r}, not a Density.")
     density.require_symmetry()

@@ -99,7 +99,6 @@ def test_a_plugin_brings_commands_and_broken_ones_are_skipped(cli, plugin):
         assert (status, out) == (0, "hello Ada\n")
         assert err.count("Note: [bold]once[/bold] :smile:\n") == 1
         assert "command 'broken'" in err
-        assert "command 'code'" in err
     problems = [part for part in cli("plugins", "--json").objects if part["kind"] == "problem"]
     assert len(problems) == 2
 

@@ -261,7 +261,7 @@ def test_the_table_shows_a_metric_s_headline(report, shown):
 @pytest.mark.parametrize("sent", [None, "random", "nothing"])
 def test_pages_that_are_drawn_together_are_those_drawn_alone(sent):
     link = polarlab.link("nr:link=uplink,A=401,E=1101", "qpsk:esn0=0", "sc", sent=sent)
-    size = link._traffic.page_size
+    size = link.page_size
     alone = link.frames(range(2 * size, 5 * size))
-    for together, expected in zip(link._traffic.page(2, 3), alone, strict=True):
+    for together, expected in zip(link.pages(2, 3), alone, strict=True):
         assert np.array_equal(together, expected)

@@ -1,6 +1,7 @@
 """A link gives a run's own frames and outcomes, and prepares once."""
 
 import logging
+import pickle
 from typing import ClassVar
 
 import attrs
@@ -96,7 +97,8 @@ def test_a_segment_meets_the_erasure_rate_of_its_frame(erasures):
     polarlab.link(SEGMENTED, spec := f"bec:erasures={erasures}", spy := Spy())
     [(block, channel)] = spy.log
     assert channel.density(block).probabilities[0] == erasures / 1100
-    assert polarlab.spec_of(channel) == spec and isinstance(channel, type(polarlab.channel(spec)))
+    assert pickle.loads(pickle.dumps(channel)) == polarlab.channel(spec)
+    assert pickle.loads(pickle.dumps(block)).frame == polarlab.code(SEGMENTED)
     llrs = channel.prepare(block)(np.zeros((200, block.E), np.uint8), np.random.default_rng(0))
     assert (llrs == 0).mean() == pytest.approx(erasures / 1100, abs=0.01)
     polarlab.link(SEGMENTED, spec, "fano:guess=true")
@@ -108,17 +110,29 @@ def test_a_segment_meets_the_noise_of_its_frame():
     assert channel.variance(block) == pytest.approx(1101 / 802, rel=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("code", "channel", "decoder", "is_apart"),
-    [
-        (CODES[-1], "biawgn:ebn0=3", "scl:L=2,headroom=1", True),
-        (CODES[-1], "biawgn:ebn0=3", "sc", False),
-        (CODES[-1], "biawgn:esn0=0", "scl:L=2,headroom=1", False),
-    ],
-)
-def test_only_counts_that_the_right_density_changes_stay_apart(code, channel, decoder, is_apart):
-    [record] = polarlab.run(code, channel, decoder, frames=1, workers=1)
-    assert ("segments" in record.identity) == is_apart
+@pytest.mark.parametrize("spec", ["rayleigh:ebn0=0,blocks=600", "qam:ebn0=0", "quantised:ebn0=0"])
+def test_a_segment_s_outputs_are_the_first_of_its_frame(spec):
+    polarlab.link(CODES[-1], spec, spy := Spy())
+    [(block, channel)] = spy.log
+    own, whole = (
+        channel.prepare(code)(np.zeros((3, code.E), np.uint8), np.random.default_rng(0))
+        for code in (block, polarlab.code(CODES[-1]))
+    )
+    assert np.array_equal(own, whole[:, : block.E])
+
+
+@pytest.mark.parametrize("decoder", ["scl:L=2,headroom=1", "fano", "sci"])
+def test_a_built_in_decoder_asks_a_plugin_s_channel_about_the_whole_frame(decoder):
+    sizes = set()
+
+    @attrs.frozen
+    class Asked:
+        def density(self, code):
+            sizes.add((code.K, code.E))
+            return polarlab.Density.gaussian(8)
+
+    polarlab.link(CODES[-1], Asked(), decoder)
+    assert sizes == {(401, 1101)}
 
 
 @attrs.frozen

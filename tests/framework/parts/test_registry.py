@@ -79,10 +79,10 @@ def test_a_broken_plugin_is_named_and_skipped(installed, caplog, text, reason):
     assert "half" not in registry.entries["channel"]
 
 
-def test_a_duplicate_name_is_reported_and_the_built_in_keeps_it(installed):
+def test_a_duplicate_name_is_reported_and_the_plugin_wins_it(installed):
     registry = installed(a_rival=source("{'bec': Part, 'mine': Part}"))
     [problem] = registry.problems
-    assert all(word in problem for word in ("'bec'", "a_rival", "a built-in"))
+    assert all(word in problem for word in ("'bec'", "a_rival", "not the built-in"))
     assert registry.entries["channel"]["bec"].builtin and "mine" in registry.entries["channel"]
 
 
