@@ -11,7 +11,6 @@ from scipy.io import loadmat
 import polarlab
 from polarlab._cli.app import execute
 from polarlab._parts.registry import registry
-from polarlab._results import former
 
 EXAMPLES = Path(__file__).with_name("formats")
 PAC = "pac:N=8,K=4,poly=7"
@@ -150,16 +149,11 @@ def test_results_with_a_large_code_in_a_file_of_its_own():
 
 
 @pytest.mark.parametrize("now", [b"\n", b"\r\n"])
-@pytest.mark.parametrize("then", ["lf", "crlf"])
-def test_a_plugin_s_counts_resume_whatever_its_line_ends_were(monkeypatch, then, now):
-    def forget_the_plugin():
-        registry.cache_clear()
-        monkeypatch.setattr(former, "_FORMER", {})
-
-    forget_the_plugin()
+def test_a_plugin_s_counts_resume_whatever_its_line_ends_are(now):
+    registry.cache_clear()
     Path("hard.py").write_bytes(Path("plugin/hard.txt").read_text().encode().replace(b"\n", now))
     Path("r").mkdir()
-    shutil.copy(f"plugin/{then}.jsonl", "r")
+    shutil.copy("plugin/lf.jsonl", "r")
     polarlab.load_plugin("hard.py")
     run = {"code": "rm:r=1,m=3", "channel": "bsc:p=0.1", "decoder": "hard", "metric": "ones"}
     resumed = polarlab.run(**run, frames=64, workers=1, out="r")
@@ -167,9 +161,11 @@ def test_a_plugin_s_counts_resume_whatever_its_line_ends_were(monkeypatch, then,
     assert counts(polarlab.load("r")[:1]) == counts(resumed)
     (added,) = Path("r").glob("2*.jsonl")
     assert polarlab.load(added)[0].frames == 32
-    forget_the_plugin()
-    (curve,) = polarlab.curves(["r", "plugin"])
-    assert [(r.frames, r.metric_frames) for r in curve.records] == [(64, {}), (32, {})]
+
+
+def test_counts_stored_under_the_hash_of_a_crlf_source_open():
+    (crlf,), (lf,) = polarlab.load("plugin/crlf.jsonl"), polarlab.load("plugin/lf.jsonl")
+    assert (crlf.frames, crlf.errors) == (lf.frames, lf.errors)
 
 
 def test_weighted_points_false_alarms_and_an_edit_note():

@@ -64,7 +64,6 @@ class Ledger:
         self._present: _Extents = {}
         self._date = 0.0
         self._dates: dict[str, float] = {}
-        self._former_ids: dict[str, list[str]] = {}
 
     def edited(self, line: Any, file: Path, number: int) -> Any:
         """The line as the notes leave it, or None if it is removed."""
@@ -87,17 +86,13 @@ class Ledger:
             self._dates[point] = self._date
         return line
 
-    def renamed(self, former: str, present: str) -> None:
-        """Take note that the counts stored under one id go by another."""
-        self._former_ids.setdefault(present, []).append(former)
-
     def date(self, point: str) -> float:
         """When the last run that added to a point began, in seconds since 1970."""
-        return max(self._dates.get(stored, 0) for stored in self._former_ids.get(point, [point]))
+        return self._dates.get(point, 0)
 
     def write_edit(self, points: Iterable[str], curves: list[str], label: str | None) -> None:
         """Remove or relabel what was read of `points`, by a note in each folder that holds any."""
-        ids = {stored for point in points for stored in self._former_ids.get(point, [point])}
+        ids = set(points)
         by_folder: dict[Path, dict[str, _Extents]] = {}
         for file, extents in self._extents.items():
             if chosen := {point: last for point, last in extents.items() if point in ids}:

@@ -14,10 +14,8 @@ from polarlab import limits, textfiles
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts import build
-from polarlab._parts.specs import single
-from polarlab._results import former, large_codes, lines, weighted_lines
+from polarlab._results import large_codes, lines, weighted_lines
 from polarlab._results.description import Description, MetricName
-from polarlab._results.identity import former_names, id_of, metric_id
 from polarlab._results.ledger import Ledger
 from polarlab._results.tally import Tally
 from polarlab._results.weighted import Weighed
@@ -52,7 +50,6 @@ class Stored:
         self.weighed: dict[str, dict[int, Weighed]] = {}
         self.reports: dict[str, set[str]] = {}
         self._codes: dict[str, Code] = {}
-        self._formerly: dict[str, str] = {}
         self._tried: set[Path | str] = set()
         files = sorted(files, key=lambda file: not file.name.startswith(large_codes.PREFIX))
         self.ledger = Ledger(files)
@@ -61,8 +58,6 @@ class Stored:
                 self._read(file)
             except OSError as error:
                 raise InputError(f"Cannot read {file}: {error.strerror}.") from None
-        if self.points:
-            self._rename()
 
     def _read(self, file: Path) -> None:
         numbered = ((n, text) for n, text in enumerate(_lines_of(file), 1) if text.strip())
@@ -99,13 +94,11 @@ class Stored:
             self._take_weighted(line)
         elif kind == "point":
             self._describe(lines.read_point(line, self._code_of(line, file)))
-            self._formerly |= lines.read_formerly(line)
         elif kind == "code":
             if line["digest"] not in self._codes:
                 self._codes[line["digest"]] = lines.read_code(line)
         elif kind == "metric":
             self.metrics[line["id"]] = lines.read_metric(line)
-            self._formerly |= lines.read_formerly(line)
         elif line not in lines.HEADERS:  # files may have been concatenated
             raise ValueError(f"unknown type {kind!r}")
 
@@ -147,32 +140,6 @@ class Stored:
         is_untried = source not in self._tried
         self._tried.add(source)
         return is_untried
-
-    def _rename(self) -> None:
-        """Put counts that were stored under former hashes with those of the present ones."""
-        for metric in self.metrics.values():
-            with contextlib.suppress(InputError):  # it is not loaded
-                metric_id(single("metric", metric.spec))
-        if not (names := self._formerly | former_names()):
-            return
-        points, spans, self.points, self.spans = self.points, self.spans, {}, {}
-        weighed, reports, self.weighed, self.reports = self.weighed, self.reports, {}, {}
-        for old_id, point in points.items():
-            if (identity := former.renamed(point.identity, names)) != point.identity:
-                point = attrs.evolve(point, id=id_of(identity), identity=identity)
-            self._describe(point)
-            self.ledger.renamed(old_id, point.id)
-            for seed, of_seed in spans.get(old_id, {}).items():
-                self.spans.setdefault(point.id, {}).setdefault(seed, []).extend(of_seed)
-                for span in of_seed:
-                    span.metrics = {names.get(key, key): sums for key, sums in span.metrics.items()}
-            for seed, found in weighed.get(old_id, {}).items():
-                for piece in found.pieces:
-                    self._weighed(point.id, seed).add(piece)
-            for key in reports.get(old_id, ()):
-                self.reports.setdefault(point.id, set()).add(names.get(key, key))
-        renamed = (attrs.evolve(m, id=names.get(m.id, m.id)) for m in self.metrics.values())
-        self.metrics = {metric.id: metric for metric in renamed}
 
 
 def _lines_of(file: Path) -> Iterator[bytes]:

@@ -83,7 +83,7 @@ def test_a_duplicate_name_is_reported_and_the_plugin_wins_it(installed):
     registry = installed(a_rival=source("{'bec': Part, 'mine': Part}"))
     [problem] = registry.problems
     assert all(word in problem for word in ("'bec'", "a_rival", "not the built-in"))
-    assert registry.entries["channel"]["bec"].builtin and "mine" in registry.entries["channel"]
+    assert {registry.entries["channel"][name].plugin for name in ("bec", "mine")} == {"a_rival"}
 
 
 def test_an_edited_file_replaces_its_earlier_version():
