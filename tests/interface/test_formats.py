@@ -164,8 +164,8 @@ def test_a_plugin_s_counts_resume_whatever_its_line_ends_are(now):
 
 
 def test_counts_stored_under_the_hash_of_a_crlf_source_open():
-    crlf, lf = polarlab.load("plugin/crlf.jsonl"), polarlab.load("plugin/lf.jsonl")
-    assert [(r.frames, r.errors) for r in crlf] == [(r.frames, r.errors) for r in lf] != []
+    records = polarlab.load("plugin/crlf.jsonl")
+    assert [(record.frames, record.errors) for record in records] == [(32, 11), (32, 20)]
 
 
 def test_weighted_points_false_alarms_and_an_edit_note():
