@@ -24,10 +24,10 @@ class Curves:
         quality = polarlab.Quality.of(polarlab.channel(design.designed.channel), design.code)
         self._parameter, self._values = (
             quality.name if quality else "",
-            {design.designed.channel: 0},
+            {design.designed.channel: 0.0},
         )
         if quality:
-            values = {spec: getattr(polarlab.channel(spec), quality.name) for spec in specs}
+            values = {spec: quality.value_of(polarlab.channel(spec)) or 0.0 for spec in specs}
             self._values = dict(sorted(values.items(), key=lambda item: quality.place(item[1])))
 
     def points(self, code: str) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ class Ber:
     0.0125
     """
 
+    label: ClassVar = "BER"
     revision: ClassVar = 1
 
     def count(self, batch: polarlab.Batch) -> dict[str, int]:

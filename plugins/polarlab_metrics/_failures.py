@@ -20,6 +20,8 @@ class Failures:
     0.002
     """
 
+    label: ClassVar = "Undetected errors"
+    block_errors: ClassVar = "undetected"
     revision: ClassVar = 1
 
     def count(self, batch: polarlab.Batch) -> dict[str, int]:

@@ -26,6 +26,8 @@ class MlBound:
     0.005
     """
 
+    label: ClassVar = "ML lower bound"
+    block_errors: ClassVar = "ml"
     revision: ClassVar = 1
 
     def count(self, batch: polarlab.Batch) -> dict[str, int]:

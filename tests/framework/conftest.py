@@ -77,6 +77,10 @@ def record():
     def make(channel, errors=100, frames=1000, **fields):
         channel = channel if isinstance(channel, str) else f"biawgn:ebn0={channel}"
         fields = {"code": "rm:r=3,m=7", "decoder": "mine", "N": 128, "K": 64, "E": 128} | fields
+        if code := fields.get("built_code"):
+            fields.setdefault("identity", {"code": code.digest})
+        if sampler := fields.get("sampler"):
+            fields.setdefault("identity", {"sampler": sampler})
         return polarlab.Record(channel=channel, errors=errors, frames=frames, **fields)
 
     return make

@@ -1,39 +1,62 @@
 """The arguments with which commands choose among stored results."""
 
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
+from polarlab._report.selection import SELECTORS, Selection
+
+Command = Callable[..., None]
+
 Folders = Annotated[
     list[str], typer.Argument(metavar="DIR...", help="Folders that run --out wrote.")
-]
-Codes = Annotated[
-    list[str] | None,
-    typer.Option(metavar="PART", help="Only codes that match, as in 5g or crc=11. Repeatable."),
-]
-Channels = Annotated[
-    list[str] | None,
-    typer.Option(metavar="PART", help="Only channels that match, as in bec or ebn0=1:0.5:3."),
-]
-Decoders = Annotated[
-    list[str] | None,
-    typer.Option(metavar="PART", help="Only decoders that match, as in sc or scl:L=8,32."),
-]
-Labels = Annotated[
-    list[str] | None, typer.Option(metavar="TEXT", help="Only curves with this label. Repeatable.")
-]
-Revisions = Annotated[
-    list[str] | None,
-    typer.Option(metavar="HASH", help="Only this revision, as `list` prints it. Repeatable."),
-]
-Latest = Annotated[
-    bool, typer.Option("--latest", help="Only the newest revision of each edited plugin.")
 ]
 Bounds = Annotated[
     list[str] | None,
     typer.Option(metavar="SPEC", help="A bound for the codes' size, such as rcu. Repeatable."),
 ]
-Sent = Annotated[
-    list[str] | None,
-    typer.Option(metavar="WHAT", help="Only this traffic: own, nothing, random or part of a code."),
-]
+
+
+def selecting(**renamed: str) -> Callable[[Command], Command]:
+    """Give a command an option for each selector, in place of its parameter `selection`.
+
+    `renamed` gives a selector another name, for a command that has its own option of that name.
+    """
+    names = {name: renamed.get(name, name) for name in SELECTORS}
+
+    def decorate(function: Command) -> Command:
+        @functools.wraps(function)
+        def command(**options: Any) -> None:
+            selectors = {name: options.pop(option) for name, option in names.items()}
+            function(selection=Selection(**selectors), **options)
+
+        parameters = []
+        for parameter in inspect.signature(function).parameters.values():
+            if parameter.name == "selection":
+                parameters += [_option(name, option) for name, option in names.items()]
+            else:
+                parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+        # typer reads a command's options from these two.
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        return command
+
+    return decorate
+
+
+def _option(selector: str, name: str) -> inspect.Parameter:
+    field = SELECTORS[selector]
+    option = typer.Option(
+        "--" + name.replace("_", "-"),
+        metavar=field.metadata.get("metavar"),
+        help=field.metadata["help"],
+    )
+    annotation = (
+        Annotated[bool, option] if field.type is bool else Annotated[list[str] | None, option]
+    )
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation
+    )

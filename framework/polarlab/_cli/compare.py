@@ -7,10 +7,13 @@ import typer
 import polarlab
 from polarlab import terminal
 from polarlab._cli import choosing
+from polarlab._report.selection import Selection
 
 
+@choosing.selecting()
 def compare(
     folders: choosing.Folders,
+    selection: Selection,
     target_bler: Annotated[
         list[float] | None,
         typer.Option(
@@ -20,12 +23,6 @@ def compare(
         ),
     ] = None,
     bound: choosing.Bounds = None,
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    decoder: choosing.Decoders = None,
-    label: choosing.Labels = None,
-    revision: choosing.Revisions = None,
-    latest: choosing.Latest = False,
     points: Annotated[
         bool, typer.Option("--points", help="Give the paired verdict at each channel value too.")
     ] = False,
@@ -44,17 +41,7 @@ def compare(
     from polarlab._cli import results_view
     from polarlab._report.comparison_tables import lines_of
 
-    comparison = polarlab.compare(
-        folders,
-        target_bler,
-        bound=bound,
-        code=code,
-        channel=channel,
-        decoder=decoder,
-        label=label,
-        revision=revision,
-        latest=latest,
-    )
+    comparison = polarlab.compare(selection.load(folders), target_bler, bound=bound)
     found = comparison.crossings, comparison.gaps, comparison.paired
     if json:
         results_view.print_objects(row for rows in found for row in rows)

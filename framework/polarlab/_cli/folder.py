@@ -11,25 +11,18 @@ import typer
 from polarlab import terminal
 from polarlab._cli import choosing, logs
 from polarlab._errors import InputError
+from polarlab._report.selection import Selection
 
 if TYPE_CHECKING:
     from polarlab._report.folder import Chosen
 
 _Folder = Annotated[str, typer.Argument(metavar="DIR", help="A folder that run --out wrote.")]
-_Old = Annotated[bool, typer.Option("--old", help="Only what --latest leaves out.")]
-_SELECTORS = ("code", "channel", "decoder", "label", "revision", "latest", "sent", "old")
 
 
+@choosing.selecting()
 def list_curves(
     folders: choosing.Folders,
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    decoder: choosing.Decoders = None,
-    label: choosing.Labels = None,
-    revision: choosing.Revisions = None,
-    latest: choosing.Latest = False,
-    sent: choosing.Sent = None,
-    old: _Old = False,
+    selection: Selection,
     json: Annotated[bool, typer.Option("--json", help="Print a line of JSON a curve.")] = False,
 ) -> None:
     """List stored curves, one to a line, oldest first.
@@ -39,24 +32,19 @@ def list_curves(
         polarlab run --code rm:r=2,m=5 --channel biawgn:ebn0=0:1:3 --decoder sc --out results
         polarlab list results
     """
-    rows = _chosen(folders, locals()).rows()
+    rows = _chosen(folders, selection).rows()
     if json:
         for row in rows:
-            terminal.print_json(row)
+            terminal.print_json({key: row[key] for key in row if key != "name"})
     else:
         _print(rows)
 
 
+@choosing.selecting()
 def relabel(
     folder: _Folder,
     text: Annotated[str, typer.Argument(metavar="TEXT", help="The new label; '' for none.")],
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    decoder: choosing.Decoders = None,
-    label: choosing.Labels = None,
-    revision: choosing.Revisions = None,
-    latest: choosing.Latest = False,
-    sent: choosing.Sent = None,
+    selection: Selection,
 ) -> None:
     """Give stored curves a new label. `polarlab undo` takes it back.
 
@@ -65,23 +53,18 @@ def relabel(
         polarlab run --code rm:r=2,m=5 --channel biawgn:ebn0=0:1:3 --decoder sc --out results
         polarlab relabel results Baseline --decoder sc
     """
-    rows = _chosen([_folder(folder)], locals()).relabel(text)
+    rows = _chosen([_folder(folder)], selection).relabel(text)
     _print([row | {"label": text} for row in rows])
     _say_how_to_undo("Relabelled", folder)
 
 
+@choosing.selecting()
 def export(
     folders: choosing.Folders,
     out: Annotated[
         str, typer.Option(metavar="FILE", help="A .jsonl file of results, or a .csv table.")
     ],
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    decoder: choosing.Decoders = None,
-    label: choosing.Labels = None,
-    revision: choosing.Revisions = None,
-    latest: choosing.Latest = False,
-    sent: choosing.Sent = None,
+    selection: Selection,
 ) -> None:
     """Write some of the stored curves to one file.
 
@@ -94,21 +77,15 @@ def export(
     """
     if Path(out).suffix not in (".jsonl", ".csv"):
         raise InputError(f"The name {out} must end in .jsonl or .csv.")
-    chosen = _chosen(folders, locals())
+    chosen = _chosen(folders, selection)
     chosen.export(out)
     _print(chosen.rows())
 
 
+@choosing.selecting()
 def remove(
     folder: _Folder,
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    decoder: choosing.Decoders = None,
-    label: choosing.Labels = None,
-    revision: choosing.Revisions = None,
-    latest: choosing.Latest = False,
-    sent: choosing.Sent = None,
-    old: _Old = False,
+    selection: Selection,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask.")] = False,
 ) -> None:
     """Remove stored curves or points. `polarlab undo` brings them back.
@@ -120,7 +97,7 @@ def remove(
         polarlab run --code rm:r=2,m=5 --channel biawgn:ebn0=0:1:3 --decoder sc --out results
         polarlab remove results --channel ebn0=0 --yes
     """
-    chosen = _chosen([_folder(folder)], locals())
+    chosen = _chosen([_folder(folder)], selection)
     if not (rows := chosen.rows()):
         logs.say(logging.INFO, "Nothing is of an older revision, so nothing is removed.")
         return
@@ -164,10 +141,10 @@ def _folder(path: str) -> str:
     return path
 
 
-def _chosen(folders: list[str], options: dict[str, Any]) -> "Chosen":
+def _chosen(folders: list[str], selection: Selection) -> "Chosen":
     from polarlab._report.folder import Chosen
 
-    return Chosen(folders, **{key: options[key] for key in _SELECTORS if key in options})
+    return Chosen(folders, selection)
 
 
 def _print(rows: list[dict[str, Any]]) -> None:

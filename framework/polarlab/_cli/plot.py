@@ -8,10 +8,12 @@ import typer
 import polarlab
 from polarlab import terminal
 from polarlab._cli import choosing
+from polarlab._report.selection import Selection
 
 _Limits = tuple[float, float] | None
 
 
+@choosing.selecting()
 def plot(
     folders: Annotated[
         list[str] | None,
@@ -36,13 +38,8 @@ def plot(
         list[str] | None,
         typer.Option(metavar="NAME", help="Draw bler (default), ber, ml-bound, ... Repeatable."),
     ] = None,
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    decoder: choosing.Decoders = None,
-    label: choosing.Labels = None,
-    revision: choosing.Revisions = None,
-    latest: choosing.Latest = False,
-    sent: choosing.Sent = None,
+    *,
+    selection: Selection,
     x: Annotated[
         str | None,
         typer.Option("--x", metavar="COLUMN", help="The x axis, such as decoder.L or code.K."),
@@ -101,7 +98,7 @@ def plot(
     for path in folders or ():
         if Path(path).suffix[1:].lower() in FORMATS and not Path(path).is_dir():
             raise polarlab.InputError(f"To write a figure, give --out {path}.")
-    request = Request.of({"results": options.pop("folders")} | options)
+    request = Request.of(options.pop("selection"), {"results": options.pop("folders")} | options)
     if style and not request.out:
         raise polarlab.InputError("--style has no effect in the terminal. Give --out FILE too.")
     figure = request.fulfil()

@@ -11,6 +11,7 @@ from polarlab import terminal
 from polarlab._cli import choosing, exports, streams
 from polarlab._errors import InputError
 from polarlab._parts.specs import expand
+from polarlab._report.selection import Selection
 from polarlab._results.record import Record
 
 if TYPE_CHECKING:
@@ -19,15 +20,10 @@ if TYPE_CHECKING:
 _LISTED = 8
 
 
+@choosing.selecting(decoder="failed_by")
 def replay(
     folders: choosing.Folders,
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    sent: choosing.Sent = None,
-    failed_by: Annotated[
-        list[str] | None,
-        typer.Option(metavar="PART", help="Only stored decoders that match, as in sc or L=8."),
-    ] = None,
+    selection: Selection,
     point: Annotated[
         str | None, typer.Option(metavar="ID", help="Only the point whose id starts so.")
     ] = None,
@@ -54,11 +50,10 @@ def replay(
         polarlab replay failures --decoder scl:L=8 --out frames.npz
     """
     from polarlab._engine.replay import replay as replay_record
-    from polarlab._report.selection import gather
 
     if out is not None and Path(out).suffix.lower() != ".npz":
         raise InputError(f"--out writes a NumPy archive, so the name {out} must end in .npz.")
-    records = gather(folders, code=code, channel=channel, decoder=failed_by, sent=sent)
+    records = selection.load(folders)
     records = [record for record in records if record.id.startswith(point or "")]
     decoders = expand("decoder", decoder) if decoder else [None]
     if not records:
@@ -119,7 +114,8 @@ def _summary(record: Record, frames: "Replay") -> dict[str, Any]:
 
 
 def _description(record: Record, frames: "Replay") -> str:
-    from polarlab._report.table import name_of, short_spec
+    from polarlab._report.labels import short
+    from polarlab._report.table import name_of
 
     heading = f"{name_of(record)} (id {record.id[:6]})"
     if not len(frames.indices):
@@ -127,7 +123,7 @@ def _description(record: Record, frames: "Replay") -> str:
     wrong, seeds = frames.indices[frames.errors].tolist(), frames.seeds[frames.errors].tolist()
     first = [index for index, seed in zip(wrong, seeds, strict=True) if seed == seeds[0]][:_LISTED]
     noun, verb = ("false alarms", "accepts") if record.sent else ("failed frames", "fails on")
-    outcome = f"{short_spec('decoder', frames.decoder)} {verb} {len(wrong):,}"
+    outcome = f"{short(frames.specs['decoder'])} {verb} {len(wrong):,}"
     lines = [heading, f"  Of {len(frames.indices):,} {noun}, {outcome}."]
     if record.errors is None:
         return "\n".join([*lines, "  They are a sample of those that the weighted estimate met."])

@@ -6,17 +6,13 @@ import typer
 
 from polarlab._cli import choosing
 from polarlab._errors import InputError
+from polarlab._report.selection import Selection
 
 
+@choosing.selecting()
 def show(
     folders: choosing.Folders,
-    code: choosing.Codes = None,
-    channel: choosing.Channels = None,
-    decoder: choosing.Decoders = None,
-    label: choosing.Labels = None,
-    revision: choosing.Revisions = None,
-    latest: choosing.Latest = False,
-    sent: choosing.Sent = None,
+    selection: Selection,
     json: Annotated[bool, typer.Option("--json", help="Print a line of JSON a point.")] = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
 ) -> None:
@@ -30,20 +26,10 @@ def show(
         polarlab show results --csv
     """
     from polarlab._cli import results_view
-    from polarlab._report.selection import gather
 
     if json and csv:
         raise InputError("Choose one of --json and --csv.")
-    records = gather(
-        folders,
-        code=code,
-        channel=channel,
-        decoder=decoder,
-        label=label,
-        revision=revision,
-        latest=latest,
-        sent=sent,
-    )
+    records = selection.load(folders)
     if csv:
         results_view.print_csv(records)
     elif json:

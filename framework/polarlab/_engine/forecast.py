@@ -86,7 +86,7 @@ def _extrapolated(noisier: Sequence[Point], point: Point) -> float | None:
     known = [p for p in noisier if (p.record().errors or 0) >= _TELLING_ERRORS][-2:]
     if len(known) < 2 or (quality := Quality.of(point.job.channel, point.job.code)) is None:
         return None
-    x0, x1, x = (quality.place(getattr(p.job.channel, quality.name)) for p in (*known, point))
+    x0, x1, x = (quality.place(quality.value_of(p.job.channel) or 0) for p in (*known, point))
     y0, y1 = (math.log(p.record().estimate.value) for p in known)
     return (
         max(math.exp(y1 + (y1 - y0) * (x - x1) / (x1 - x0)), 1e-30) if y1 < y0 and x0 < x1 else None

@@ -19,6 +19,7 @@ from polarlab._parts.naming import spec_of
 from polarlab._parts.registry import Kind
 from polarlab._parts.specs import single
 from polarlab._results.record import Record
+from polarlab._results.spec import Spec, specs_of
 from polarlab._traffic import Frames, Sent, page_size
 
 FORMAT = 1
@@ -49,6 +50,11 @@ class Replay:
     errors: NDArray[np.bool_] = attrs.field(repr=False)
     counters: dict[str, NDArray[Any]] = attrs.field(repr=False)
     sent: str | None = None
+
+    @property
+    def specs(self) -> Mapping[str, Spec]:
+        """The parsed specs, as a record has them."""
+        return specs_of(self.code, self.channel, self.decoder, self.sent)
 
     def save(self, path: str | Path) -> None:
         """Write every field to an .npz file, which `numpy.load` reads without pickle."""
@@ -95,7 +101,7 @@ def examine(job: Job, code_spec: str, chosen: list[tuple[int, int]]) -> Replay:
     batches = [
         batch
         for seed in seeds
-        for batch in _batches(link._with_seed(seed), [i for s, i in chosen if s == seed])
+        for batch in _batches(link.with_seed(seed), [i for s, i in chosen if s == seed])
     ]
     return _replay_of(link, code_spec, chosen, batches)
 
@@ -113,7 +119,7 @@ def _examine_examples(job: Job, record: Record, limit: int | None) -> Replay:
         )
         if len(numbers):
             frames = Frames(messages, code.mother_codewords(messages), code.mother_llrs(llrs))
-            batches.append(_decoded(link._with_seed(seed), frames, numbers.tolist()))
+            batches.append(_decoded(link.with_seed(seed), frames, numbers.tolist()))
             chosen += [(seed, number) for number in numbers.tolist()]
     return _replay_of(link, record.code, chosen, batches)
 
@@ -134,7 +140,7 @@ def _replay_of(
             name: np.concatenate([c.get(name, np.zeros(len(a[0]), int)) for a, c in batches])
             for name in names
         },
-        link._sent.spec if link._sent else None,
+        link.sent.spec if link.sent else None,
     )
 
 

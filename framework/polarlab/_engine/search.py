@@ -48,7 +48,7 @@ class CrossingSearch:
     ) -> None:
         self._quality = quality = Quality.required(starts[0], code)
         self._targets, self._point_at = targets, point_at
-        given = (getattr(channel, quality.name) for channel in starts)
+        given = map(quality.value_of, starts)
         values = [value for value in given if value is not None] or [quality.value_at(0, 0.01)]
         self._unreleased = [self._point(value) for value in dict.fromkeys(values)]
         self.points: list[Point] = []
@@ -83,7 +83,9 @@ class CrossingSearch:
         return self._point_at(self._quality.at(value))
 
     def _value_of(self, point: Point) -> float:
-        return getattr(point.job.channel, self._quality.name)
+        value = self._quality.value_of(point.job.channel)
+        assert value is not None
+        return value
 
     def _next_value(self) -> float | None:
         """For the highest target that is not settled. All targets share the points."""

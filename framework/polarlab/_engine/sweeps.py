@@ -1,13 +1,16 @@
 """The order in which the points of a curve run, and which of them need not."""
 
-from collections.abc import Hashable, Sequence
-from typing import Protocol
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from polarlab._codes.code import Code
 from polarlab._engine.point import Point
 from polarlab._parts.interfaces import Channel
-from polarlab._parts.naming import format_value, values_of
+from polarlab._parts.naming import spec_of
 from polarlab._parts.quality import Quality
+from polarlab._results.grouping import Place, curves_of
+from polarlab._results.spec import Spec
 
 
 class Sweep(Protocol):
@@ -49,14 +52,27 @@ class Descent:
         return following
 
 
+class _PlannedChannel(NamedTuple):
+    """One of a run's channels, as `curves_of` reads it."""
+
+    position: int
+    specs: Mapping[str, Spec]
+    identity: Mapping[str, Any]
+    label: None = None
+
+
 def by_quality(channels: Sequence[Channel], code: Code) -> list[list[int]]:
     """The positions of channels that differ only in quality, each group from noisy to clean."""
-    groups: dict[Hashable, list[tuple[float, int]]] = {}
-    for position, channel in enumerate(channels):
-        if (quality := Quality.of(channel, code)) is None:
-            groups[position] = [(0, position)]
-            continue
-        others = [(k, format_value(v)) for k, v in values_of(channel).items() if k != quality.name]
-        place = quality.place(quality.value or 0)
-        groups.setdefault((type(channel), quality.name, *others), []).append((place, position))
-    return [[position for _, position in sorted(group)] for group in groups.values()]
+
+    def place_of(planned: _PlannedChannel) -> Place:
+        if (quality := Quality.of(channels[planned.position], code)) is None:
+            return Place()
+        x = -math.inf if quality.value is None else quality.place(quality.value)
+        return Place(quality.name, x, [f"channel.{quality.name}"])
+
+    planned = [
+        _PlannedChannel(k, {"channel": Spec.parse("channel", spec_of(c))}, {"class": id(type(c))})
+        for k, c in enumerate(channels)
+    ]
+    curves = (curve.ascending()[1] for curve in curves_of(planned, place_of))
+    return [[each.position for each in curve] for curve in curves]

@@ -45,7 +45,7 @@ def parse(spec: str, first_key: str | None = None) -> tuple[str, dict[str, list[
     values: dict[str, list[str]] = {}
     key = None
     for item in split(rest) if rest.strip() else []:
-        if assignment := re.fullmatch(r"([^\W\d][\w-]*)\s*=\s*(.*)", item, re.DOTALL):
+        if assignment := re.fullmatch(r"([^\W\d][\w.-]*)\s*=\s*(.*)", item, re.DOTALL):
             key, item = assignment.groups()
             if key in values:
                 raise InputError(f"{key} is given twice. To sweep it, write {key}=a,b.")

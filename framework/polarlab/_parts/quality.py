@@ -1,8 +1,9 @@
 """The one place that knows which parameter makes a channel cleaner, and how to move it."""
 
 import math
+import operator
 from collections.abc import Callable
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import attrs
 
@@ -12,6 +13,7 @@ from polarlab._errors import InputError
 from polarlab._parts.fields import parameters
 from polarlab._parts.interfaces import Channel
 from polarlab._parts.naming import name_of
+from polarlab._parts.nested import parameter_at, with_value
 
 _FAR = 40.0  # the place of a range's very end
 
@@ -20,7 +22,8 @@ _FAR = 40.0  # the place of a range's very end
 class Quality:
     """The parameter `name` of a channel, as a *place* on a line along which it gets cleaner.
 
-    Decibels stay linear, a positive quantity goes by its log, and a share by its log-odds.
+    Decibels stay linear, a positive quantity goes by its log, and a share by its log-odds. The
+    name of a wrapped channel's parameter is a dotted path, such as `channel.ebn0`.
 
     >>> import polarlab
     >>> quality = Quality.of(polarlab.channel("bec:erasures=3"), Code(8, [7]))
@@ -40,14 +43,16 @@ class Quality:
     def of(cls, channel: Channel, code: Code) -> Self | None:
         """The first parameter in the channel's `cleaner` that has a value, or else the first.
 
-        A whole number with no upper limit is taken to count bits of the code's frame.
+        A channel that wraps one other has that one's quality, unless its own `cleaner` says
+        otherwise. A whole number with no upper limit is taken to count bits of the code's frame.
         """
-        known, ways = parameters(type(channel)), capabilities.cleaner(channel)
-        names = [name for name in ways if name in known]
-        if not names:
+        if not (ways := _ways_to_cleaner(channel)):
             return None
-        name = next((name for name in names if getattr(channel, name) is not None), names[0])
-        low, high, is_whole = known[name].low, known[name].high, float not in known[name].types
+        given = (name for name in ways if operator.attrgetter(name)(channel) is not None)
+        name = next(given, next(iter(ways)))
+        parameter = parameter_at(channel, name)
+        assert parameter is not None
+        low, high, is_whole = parameter.low, parameter.high, float not in parameter.types
         if high is None:
             high = code.E if is_whole and low == 0 else math.inf
         sign = 1 if ways[name] == "higher" else -1
@@ -66,7 +71,11 @@ class Quality:
     @property
     def value(self) -> float | None:
         """The channel's own, if it was given one."""
-        return getattr(self.channel, self.name)
+        return self.value_of(self.channel)
+
+    def value_of(self, channel: Channel) -> float | None:
+        """The value that this parameter has in another channel of the same form."""
+        return operator.attrgetter(self.name)(channel)
 
     @property
     def step(self) -> float:
@@ -75,8 +84,7 @@ class Quality:
 
     def at(self, value: float) -> Channel:
         """The channel with this value."""
-        channel: Any = self.channel
-        return attrs.evolve(channel, **{self.name: value})
+        return with_value(self.channel, self.name, value)
 
     def place(self, value: float) -> float:
         """Higher is cleaner."""
@@ -128,3 +136,18 @@ class Quality:
         if self._low == 0 and self._high < math.inf:
             return "odds"
         return "log" if self._low >= 0 else "linear"
+
+
+def _ways_to_cleaner(channel: object) -> dict[str, str]:
+    """The paths of the parameters that set a channel's quality, each with "higher" or "lower"."""
+    stated = capabilities.cleaner(channel)
+    if hasattr(channel, "cleaner") and not stated:
+        return {}
+    if ways := {path: way for path, way in stated.items() if parameter_at(channel, path)}:
+        return ways
+    members = {key: getattr(channel, key) for key in parameters(type(channel))}
+    wrapped = {key: member for key, member in members.items() if hasattr(member, "prepare")}
+    if len(wrapped) != 1:
+        return {}
+    ((key, inner),) = wrapped.items()
+    return {f"{key}.{path}": way for path, way in _ways_to_cleaner(inner).items()}

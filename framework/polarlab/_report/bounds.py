@@ -11,13 +11,15 @@ from polarlab import capabilities
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts import build
-from polarlab._parts.fields import Parameter, parameters
+from polarlab._parts.fields import Parameter
 from polarlab._parts.naming import spec_of
+from polarlab._parts.nested import parameter_at, with_value
 from polarlab._parts.specs import expand, single
 from polarlab._report import labels
-from polarlab._report.grouping import Sweep
+from polarlab._report.sweep import Sweep
 from polarlab._results.estimate import Estimate
 from polarlab._results.record import Record
+from polarlab._results.spec import Spec
 from polarlab.figures import Series
 from polarlab.figures._series import Style
 
@@ -49,7 +51,8 @@ class BoundCurve:
     def along(cls, bound: Any, curve: Sweep) -> "BoundCurve":
         """Raises InputError if the bound does not hold for the curve's code and channel."""
         code, channel = _checked_parts(bound := single("bound", bound), curve.records[0])
-        parameter = parameters(type(channel))[curve.parameter]
+        parameter = parameter_at(channel, curve.parameter)
+        assert parameter is not None
         return cls(bound, code, channel, parameter, (curve.x[0], curve.x[-1]))
 
     def bler(self, x: float) -> float:
@@ -85,16 +88,16 @@ class BoundCurve:
 
     def _at(self, value: float) -> float:
         if value not in self._known:
-            channel = attrs.evolve(self.channel, **{self.parameter.name: value})
+            channel = with_value(self.channel, self.parameter.name, value)
             self._known[value] = float(self.bound.bler(self.code, channel))
         return self._known[value]
 
 
-def setting_of(bound: Any, curve: Sweep) -> tuple[Any, int, int, labels.Spec]:
+def setting_of(bound: Any, curve: Sweep) -> tuple[Any, int, int, Spec]:
     """Equal for curves that share a bound: their size and channel, and their code if it matters."""
     first = curve.records[0]
     code = (first.built_code or first.code) if capabilities.needs_code(bound) else None
-    return code, first.E, first.K, labels.Spec.parse(first.channel).without(curve.parameter)
+    return code, first.E, first.K, first.specs["channel"].without(curve.parameter)
 
 
 def bound_series(bound: Any, alike: Sequence[Sweep]) -> Series:
@@ -148,9 +151,9 @@ def _checked_parts(bound: Any, record: Record) -> tuple[Code, Any]:
 
 
 def _setting_names(settings: list[tuple[Any, ...]], firsts: list[Sweep]) -> list[str]:
-    _, channels = labels.contrast("channel", [setting[-1] for setting in settings])
+    _, channels = labels.contrast([setting[-1] for setting in settings])
     if settings[0][0] is not None:
-        _, codes = labels.contrast("code", [labels.Spec.parse(c.records[0].code) for c in firsts])
+        _, codes = labels.contrast([curve.records[0].specs["code"] for curve in firsts])
     else:
         sizes = [f"({E},{K})" for _, E, K, _ in settings]
         codes = sizes if len(set(sizes)) > 1 else [""] * len(sizes)

@@ -13,12 +13,14 @@ from polarlab._report.curves import (
     Curve,
     positive_rates,
     require_few,
+    targets_of,
     titled_curves,
     without_false_alarms,
 )
 from polarlab._report.paired import paired
-from polarlab._report.selection import Patterns, gather, targets_of
+from polarlab._report.selection import Selection, Selector, Sources, lists_selectors
 from polarlab._results.estimate import Estimate
+from polarlab._results.spec import last_key
 
 
 @attrs.frozen
@@ -37,33 +39,21 @@ class Comparison:
         printer.text(str(self))
 
 
+@lists_selectors
 def compare(
-    results: Any,
+    results: Sources,
     target_bler: float | Iterable[float] | None = None,
     *,
     bound: Any = None,
-    code: Patterns = None,
-    channel: Patterns = None,
-    decoder: Patterns = None,
-    label: Patterns = None,
-    revision: Patterns = None,
-    latest: bool = False,
+    **selectors: Selector,
 ) -> Comparison:
     """Where the curves in records or folders cross each BLER, their gaps, and paired verdicts.
 
     The default target is the lowest power of ten among those that the most curves cross. `bound`
-    takes specs of bounds. The other keywords choose curves, as in `curves`.
+    takes specs of bounds. The other keywords choose curves, as in `Results.select`.
     """
     targets, parts = targets_of(target_bler), bounds.parts_of(bound)
-    records = gather(
-        results,
-        code=code,
-        channel=channel,
-        decoder=decoder,
-        label=label,
-        revision=revision,
-        latest=latest,
-    )
+    records = Selection.of(selectors).load(results)
     families = titled_curves(without_false_alarms(records))
     if not families:
         raise InputError("There is nothing to compare: no result has frames and a channel value.")
@@ -112,5 +102,5 @@ def _gap_row(a: Curve, b: Any, label: str, bler: float) -> dict[str, Any]:
 
 def _fields(curve: Curve, bler: float, estimate: Estimate | None) -> dict[str, Any]:
     numbers = attrs.asdict(estimate) if estimate else dict.fromkeys(("value", "low", "high"))
-    unit = "dB" if curve.parameter in ("ebn0", "esn0") else None
+    unit = "dB" if last_key(curve.parameter) in ("ebn0", "esn0") else None
     return {"bler": bler, "parameter": curve.parameter, "unit": unit} | numbers

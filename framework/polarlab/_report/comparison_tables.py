@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from polarlab._report.table import Line
+from polarlab._results.spec import Spec, last_key
 from polarlab.figures import axis_label
 from polarlab.figures._text import printable, wrapped
 
@@ -24,9 +25,9 @@ def lines_of(found: Sequence[Rows], width: int, *, points: bool = False) -> Iter
 
 def _sections(found: Sequence[Rows], points: bool) -> Iterator[tuple[str, _Table | str]]:
     """For each axis, the curves, which the later tables call by their numbers."""
-    for parameter in dict.fromkeys(row["parameter"] for row in found[0]):
+    for axis in dict.fromkeys(last_key(row["parameter"]) for row in found[0]):
         crossings, gaps, pairs = (
-            [row for row in rows if row["parameter"] == parameter] for rows in found
+            [row for row in rows if last_key(row["parameter"]) == axis] for rows in found
         )
         names = dict.fromkeys(row["curve"] for row in crossings)
         tags = {name: f"#{number}" for number, name in enumerate(names, 1)}
@@ -43,7 +44,7 @@ def _sections(found: Sequence[Rows], points: bool) -> Iterator[tuple[str, _Table
 def _target_sections(
     crossings: Rows, gaps: Rows, *, tags: Mapping[str, str]
 ) -> Iterator[tuple[str, _Table]]:
-    parameter, target = crossings[0]["parameter"], f"BLER {crossings[0]['bler']:g}"
+    parameter, target = last_key(crossings[0]["parameter"]), f"BLER {crossings[0]['bler']:g}"
     rows = [[tags[row["curve"]], row["curve"], *_estimate(row, "")] for row in crossings]
     yield f"{axis_label(parameter)} at {target}", (["", "curve"], [parameter, "95% interval"], rows)
     rows = [
@@ -90,8 +91,10 @@ def _estimate(row: Mapping[str, Any], sign: str) -> list[str]:
 def _paired_rows(pairs: Rows, tags: Mapping[str, str], points: bool) -> Iterator[list[str]]:
     for pair in pairs:
         yield [tags[pair["a"]], tags[pair["b"]], *_verdict(pair, tags)]
-        for point in pair["points"] if points else ():
-            yield ["", f"at {point['channel'].partition(':')[2]}", *_verdict(point, tags)]
+        if points:
+            for point in pair["points"]:
+                place = Spec.parse("channel", point["channel"]).listing()
+                yield ["", f"at {place}", *_verdict(point, tags)]
 
 
 def _verdict(row: Mapping[str, Any], tags: Mapping[str, str]) -> list[str]:

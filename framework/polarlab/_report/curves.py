@@ -11,13 +11,17 @@ import attrs
 import numpy as np
 
 from polarlab._errors import InputError
-from polarlab._report import grouping, labels
+from polarlab._report import labels, metrics
 from polarlab._report.bounds import BoundCurve, bound_series
-from polarlab._report.quantities import has, measure, quantity_label, require_counted
-from polarlab._report.selection import Patterns, gather
+from polarlab._report.estimates import best_estimates
+from polarlab._report.quantities import measure, require_counted
+from polarlab._report.selection import Selection, Selector, Sources, as_list, lists_selectors
+from polarlab._report.sweep import Sweep
 from polarlab._results.crossing import crossing, require_bler
 from polarlab._results.estimate import Estimate
+from polarlab._results.grouping import Group, channel_curves, label_of
 from polarlab._results.record import Record
+from polarlab._results.spec import last_key
 from polarlab.figures import Series
 
 _log = logging.getLogger("polarlab")
@@ -27,7 +31,7 @@ MOST_CURVES = 100
 
 
 @attrs.frozen
-class Curve(grouping.Sweep):
+class Curve(Sweep):
     """One code and decoder, with `records` at the ascending values `x` of a channel `parameter`."""
 
     _crossings: dict[float, Estimate | None] = attrs.field(
@@ -50,11 +54,12 @@ class Curve(grouping.Sweep):
 
         It has crossings and gaps like any other.
         """
-        pairs = zip(self.x, self.records, strict=True)
-        points = {x: _ml_bound_of(r) for x, r in pairs if has(r, "ml-bound") or "ml" in r.rates}
+        names = metrics.counting("ml")
+        bounds = (_ml_bound_of(record, names) for record in self.records)
+        points = {x: bound for x, bound in zip(self.x, bounds, strict=True) if bound}
         if not points:
-            require_counted(self.records, "ml-bound")
-        label = labels.join([self.label, quantity_label("ml-bound")])
+            require_counted(self.records, names[0])
+        label = labels.join([self.label, metrics.label_of(names[0])])
         return Curve(label, self.parameter, tuple(points), tuple(points.values()))
 
     def crossing(self, bler: float) -> Estimate | None:
@@ -82,7 +87,7 @@ class Curve(grouping.Sweep):
         It is in the parameter's unit, and above 0 if this curve is the worse. It is None unless
         both reach `bler`.
         """
-        if isinstance(other, Curve) and other.parameter != self.parameter:
+        if isinstance(other, Curve) and last_key(other.parameter) != last_key(self.parameter):
             raise InputError(f"No gap lies between {self.parameter} and {other.parameter}.")
         rival = other if isinstance(other, Curve | BoundCurve) else BoundCurve.along(other, self)
         if (own := self.crossing(bler)) is None or (theirs := rival.crossing(bler)) is None:
@@ -96,13 +101,24 @@ class Curve(grouping.Sweep):
         return bool(np.polyfit(self.x, np.log(rate + (rate == 0)), 1, w=rate / high)[0] < 0)
 
 
-def _ml_bound_of(record: Record) -> Record:
-    if record.is_weighted:
+def _ml_bound_of(record: Record, metric_names: Sequence[str]) -> Record | None:
+    """The record with only its ML errors, if its estimator or one of these metrics found them."""
+    if "ml" in record.rates:
         return attrs.evolve(record, rates={"bler": record.rates["ml"]})
-    errors, frames = record.metrics["ml-bound"]["errors"], record.metric_frames.get("ml-bound")
-    return attrs.evolve(
-        record, errors=errors, frames=frames or record.frames, declared=0, failures={}
-    )
+    for name in metric_names:
+        if name in record.metrics:
+            errors = record.metrics[name]["errors"]
+            frames = record.metric_frames.get(name, record.frames)
+            return attrs.evolve(record, errors=errors, frames=frames, declared=0, failures={})
+    return None
+
+
+def targets_of(blers: float | Iterable[float] | None) -> list[float]:
+    """One target BLER, several or None, checked and without repeats."""
+    targets = as_list(blers)
+    for bler in targets:
+        require_bler(bler)
+    return list(dict.fromkeys(targets))
 
 
 def around(curve: Curve, x: float) -> Sequence[Record]:
@@ -125,40 +141,26 @@ def positive_rates(curve: Curve) -> list[float]:
     return [record.estimate.value for record in curve.records if record.estimate.value]
 
 
-def curves(
-    results: Any,
-    *,
-    code: Patterns = None,
-    channel: Patterns = None,
-    decoder: Patterns = None,
-    label: Patterns = None,
-    revision: Patterns = None,
-    latest: bool = False,
-    sent: Patterns = None,
-) -> list[Curve]:
+@lists_selectors
+def curves(results: Sources, **selectors: Selector) -> list[Curve]:
     """The curves in records or folders, in order of first appearance, without skipped points.
 
-    `code`, `channel` and `decoder` choose among them by parts of specs: "scl", "L=8,32". `label`
-    and `revision` are as `polarlab list` prints them. `latest` keeps each part's newest revision.
-    `sent` is "own", "nothing", "random" or a part of another code's spec.
+    The keywords choose among them, as in `Results.select`.
     """
-    records = gather(
-        results,
-        code=code,
-        channel=channel,
-        decoder=decoder,
-        label=label,
-        revision=revision,
-        latest=latest,
-        sent=sent,
-    )
+    records = Selection.of(selectors).load(results)
     return [curve for _, found in titled_curves(records) for curve in found]
 
 
 def titled_curves(records: Iterable[Record]) -> list[tuple[str, list[Curve]]]:
-    """For each channel parameter that is an x axis, what its curves share, and the curves."""
-    families = grouping.grouped(record for record in records if record.frames)
-    return [_named(parameter, family) for parameter, family in families.items()]
+    """For each channel parameter that is an x axis, what its curves share, and the curves.
+
+    A wrapped channel's Eb/N0 is the same axis as that of a plain channel.
+    """
+    families: dict[str, list[Group[Record]]] = {}
+    for group in channel_curves(best_estimates([record for record in records if record.frames])):
+        if group.parameter is not None:
+            families.setdefault(last_key(group.parameter), []).append(group)
+    return [_named(family) for family in families.values()]
 
 
 def without_false_alarms(records: Sequence[Record]) -> list[Record]:
@@ -173,7 +175,7 @@ def without_false_alarms(records: Sequence[Record]) -> list[Record]:
     return own
 
 
-def require_few(found: Sequence[grouping.Sweep]) -> None:
+def require_few(found: Sequence[Sweep]) -> None:
     if len(found) > MOST_CURVES:
         raise InputError(
             f"There are {len(found):,} curves, over the limit of {MOST_CURVES}."
@@ -192,17 +194,13 @@ def largest(families: Sequence[tuple[str, list[Curve]]]) -> tuple[str, list[Curv
     return chosen
 
 
-def _named(parameter: str, groups: list[grouping.Points]) -> tuple[str, list[Curve]]:
-    firsts = [
-        attrs.evolve(
-            first := group[min(group)],
-            channel=str(labels.Spec.parse(first.channel).without(parameter)),
-            label=grouping.label_of(group.values()),
-        )
+def _named(groups: Sequence[Group[Record]]) -> tuple[str, list[Curve]]:
+    subjects = [
+        labels.Subject.of(group.points[0], [f"channel.{group.parameter}"], label_of(group.points))
         for group in groups
     ]
-    title, names = labels.title_and_legend(firsts)
+    title, names = labels.title_and_legend(subjects)
     return title, [
-        Curve(name, parameter, tuple(sorted(group)), tuple(group[x] for x in sorted(group)))
+        Curve(name, str(group.parameter), *group.ascending())
         for name, group in zip(names, groups, strict=True)
     ]

@@ -2,17 +2,21 @@
 
 import itertools
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import attrs
+
 from polarlab._errors import InputError
-from polarlab._report import along, bounds, curves, labels, quantities
+from polarlab._report import along, bounds, curves, quantities
 from polarlab._report.curves import Curve
-from polarlab._report.grouping import with_curve_labels
+from polarlab._report.estimates import best_estimates
 from polarlab._report.lines import Drawing, Layer, Line, bound_lines, curve_lines
 from polarlab._report.quantities import REQUIRED, has, measure, quantity_label
 from polarlab._report.required import required_drawing
+from polarlab._results.grouping import curve_labels
 from polarlab._results.record import Record
+from polarlab._results.spec import KINDS
 from polarlab.figures import Figure, axis_label
 
 _log = logging.getLogger("polarlab")
@@ -38,16 +42,19 @@ def drawing(
         _warn_of([record for record in records if not any(has(record, y) for y in ys)], ys[0])
     if REQUIRED in ys:
         records = curves.without_false_alarms(records)
+    records = best_estimates(records)
     families = curves.titled_curves(records)
     if REQUIRED in ys:
         return required_drawing(_only_family(families)[1], x, targets, parts)
     if x is None:
         return _waterfalls(*_only_family(families), ys, parts)
-    if len(families) == 1 and x == f"channel.{families[0][1][0].parameter}":
+    if len(families) == 1 and all(x == f"channel.{c.parameter}" for c in families[0][1]):
         return _waterfalls(*families[0], ys, parts)
     setting = x if quantities.is_setting(x) else _traced_by(records, families)
-    title, found = along.sweeps_along(with_curve_labels(records), setting, None)
-    lines = curve_lines(found, layers := _layers(ys, x)) + bound_lines(parts, found, layers[:1])
+    pairs = zip(records, curve_labels(records), strict=True)
+    title, found = along.sweeps_along([attrs.evolve(r, label=text) for r, text in pairs], setting)
+    layers = _layers(ys, lambda record: measure(record, x).value)
+    lines = curve_lines(found, layers) + bound_lines(parts, found, layers[:1])
     parameter = x.removeprefix("channel.") if x.startswith("channel.") else None
     return Drawing(lines, quantity_label(x), quantities.y_label(ys, records), title, parameter)
 
@@ -71,8 +78,8 @@ def _having(records: Sequence[Record], name: str) -> list[Record]:
 
 
 def _warn_of(lacking: Sequence[Record], name: str) -> None:
-    kind = next((kind for kind in labels.KINDS if name.startswith(f"{kind}.")), "decoder")
-    parts = dict.fromkeys(getattr(record, kind).partition(":")[0] for record in lacking)
+    kind = next((kind for kind in KINDS if name.startswith(f"{kind}.")), "decoder")
+    parts = dict.fromkeys(record.specs[kind].name for record in lacking)
     if parts:
         _log.warning(f"Points with no {name} are left out: those of {', '.join(parts)}.")
 
@@ -87,16 +94,17 @@ def _traced_by(
 
 def _waterfalls(title: str, found: Sequence[Curve], ys: Sequence[str], parts: list[Any]) -> Drawing:
     parameter = found[0].parameter
-    lines = curve_lines(found, _layers(ys, f"channel.{parameter}"))
+    places = {id(r): x for curve in found for x, r in zip(curve.x, curve.records, strict=True)}
+    lines = curve_lines(found, _layers(ys, lambda record: places[id(record)]))
     for part, style in zip(parts, itertools.cycle(bounds.STYLES), strict=False):
         lines += [Line(series, part) for series in bounds.bound_lines(part, found, style)]
     ylabel = quantities.y_label(ys, (curve.records[0] for curve in found))
     return Drawing(lines, axis_label(parameter), ylabel, title, parameter)
 
 
-def _layers(ys: Sequence[str], x: str) -> list[Layer]:
+def _layers(ys: Sequence[str], x_of: Callable[[Record], float]) -> list[Layer]:
     def layer(k: int, y: str) -> Layer:
-        note = quantity_label(y) * bool(k)
-        return Layer(note, lambda r: (measure(r, x).value, measure(r, y)), bounds.at_point)
+        note = quantity_label(y) if k else ""
+        return Layer(note, lambda r: (x_of(r), measure(r, y)), bounds.at_point)
 
     return list(itertools.starmap(layer, enumerate(ys)))

@@ -11,9 +11,9 @@ import attrs
 from polarlab import textfiles
 from polarlab._errors import InputError, unknown
 from polarlab._report import bounds
-from polarlab._report.grouping import Sweep
 from polarlab._report.lines import Line
-from polarlab._report.selection import NoMatchError, gather
+from polarlab._report.selection import SELECTORS, NoMatchError, Selection
+from polarlab._report.sweep import Sweep
 from polarlab._results.record import Record
 
 FORMAT = 1
@@ -21,12 +21,11 @@ FORMAT = 1
 _TEXT, _FLAG = "text in quotes", "true or false"
 _TEXTS, _NUMBERS = "text in quotes, or a list of texts", "a number, or a list of numbers"
 _ENDS = "two numbers, as in [1, 4]"
-_SELECTORS = dict.fromkeys(("code", "channel", "decoder", "label", "revision", "sent"), _TEXTS)
+_SELECTORS = {name: _FLAG if field.type is bool else _TEXTS for name, field in SELECTORS.items()}
 _KEYS = {
     **dict.fromkeys(("results", "out", "y", "metric", "bound", "overlay", "style"), _TEXTS),
     **dict.fromkeys(("x", "xscale", "yscale", "title", "xlabel", "ylabel"), _TEXT),
     **_SELECTORS,
-    "latest": _FLAG,
     "tex": _FLAG,
     "xlim": _ENDS,
     "ylim": _ENDS,
@@ -43,7 +42,7 @@ class Choice:
     """One `[[curve]]`: stored curves, a bound or an overlay, and how it is to look."""
 
     place: str
-    selectors: Mapping[str, Any]
+    selection: Selection | None
     bound: Any
     overlay: str | None
     name: str | None
@@ -69,7 +68,7 @@ def read_figure(path: str | Path) -> dict[str, Any]:
         choices = [_choice(table, f"[[curve]] {k} of {path}") for k, table in enumerate(tables, 1)]
         return _checked(content, _KEYS) | {"choices": choices}
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        advice = " Put TeX in single quotes." * ("\\" in text)
+        advice = " Put TeX in single quotes." if "\\" in text else ""
         raise InputError(f"{path} is not TOML: {error}.{advice}") from None
     except InputError as error:
         raise InputError(f"In {path}: {error}") from None
@@ -109,15 +108,18 @@ def _choice(table: Mapping[str, Any], place: str) -> Choice:
         if key in given
     }
     parts = bounds.parts_of(given.get("bound"))
-    return Choice(place, selectors, parts, given.get("overlay"), given.get("name"), look)
+    selection = Selection(**selectors) if selectors else None
+    return Choice(place, selection, parts, given.get("overlay"), given.get("name"), look)
 
 
 def selections(records: Sequence[Record], choices: Sequence[Choice]) -> dict[Choice, list[Record]]:
     """The records of each choice that has selectors."""
     chosen: dict[Choice, list[Record]] = {}
-    for choice in filter(lambda choice: choice.selectors, choices):
+    for choice in choices:
+        if choice.selection is None:
+            continue
         try:
-            chosen[choice] = gather(records, **choice.selectors)
+            chosen[choice] = choice.selection.among(records)
         except NoMatchError as error:  # its run may not have begun
             logging.getLogger("polarlab").warning(f"{choice.place} is left out. {error}")
             chosen[choice] = []

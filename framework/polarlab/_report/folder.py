@@ -4,32 +4,25 @@ import copy
 import io
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from polarlab import textfiles
 from polarlab._errors import InputError
 from polarlab._report import inventory
-from polarlab._report.revisions import are_latest
-from polarlab._report.selection import gather
+from polarlab._report.selection import Selection
 from polarlab._results import compact, ledger, lines
 from polarlab._results.flat import write_csv
+from polarlab._results.grouping import channel_curves
 from polarlab._results.merge import read, records_of
 from polarlab._results.record import Record
 
 
 class Chosen:
-    """The points that match `selectors`, as they were when read. `old` keeps older revisions."""
+    """The selected points, as they were when read."""
 
-    def __init__(self, folders: Sequence[str], old: bool = False, **selectors: Any) -> None:
-        if old and selectors.get("latest"):
-            raise InputError("--old and --latest leave nothing together. Choose one.")
+    def __init__(self, folders: Sequence[str], selection: Selection) -> None:
         self._stored = read(folders)
         self._everything = records_of(self._stored)
-        self._records = gather(self._everything, **selectors)
-        if old:
-            flags = zip(self._everything, are_latest(self._everything), strict=True)
-            older = {record.id for record, is_latest in flags if not is_latest}
-            self._records = [record for record in self._records if record.id in older]
+        self._records = selection.among([record for record in self._everything if record.frames])
 
     def rows(self) -> list[inventory.Row]:
         return inventory.rows_of(self._everything, self._records)
@@ -37,7 +30,7 @@ class Chosen:
     def relabel(self, label: str) -> list[inventory.Row]:
         """Label every curve with a chosen point, whole. The rows are those from before."""
         ids = {record.id for record in self._records}
-        curves = (curve for _, curve in inventory.whole_curves(self._everything))
+        curves = (curve.points for curve in channel_curves(self._everything))
         whole = [r for curve in curves if any(r.id in ids for r in curve) for r in curve]
         return self._edit(whole, label)
 
@@ -46,7 +39,7 @@ class Chosen:
 
     def _edit(self, records: Sequence[Record], label: str | None) -> list[inventory.Row]:
         rows = inventory.rows_of(self._everything, records)
-        names = list(map(inventory.name_of, rows))
+        names = [row["name"] for row in rows]
         self._stored.ledger.write_edit((record.id for record in records), names, label)
         return rows
 

@@ -4,48 +4,46 @@ import datetime
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from polarlab._report import grouping
-from polarlab._report.labels import KINDS, Spec, without_defaults
+from polarlab._report.labels import without_defaults
 from polarlab._report.revisions import are_latest, revisions
 from polarlab._report.table import Line, sent_note
+from polarlab._results.grouping import channel_curves, label_of
 from polarlab._results.record import Record
+from polarlab._results.spec import Spec
 from polarlab.figures._text import printable
 
 Row = dict[str, Any]
 
 
-def whole_curves(records: Sequence[Record]) -> list[tuple[str | None, list[Record]]]:
-    """Each curve's channel parameter and records. A point that is on no curve stands alone."""
-    found: list[tuple[str | None, list[Record]]] = []
-    by_sampler: dict[str, list[Record]] = {}
-    for record in records:  # a figure takes one estimate of a point, but all are listed
-        by_sampler.setdefault(repr(record.identity.get("sampler")), []).append(record)
-    for alike in by_sampler.values():
-        for parameter, family in grouping.grouped(alike).items():
-            found += [(parameter, list(points.values())) for points in family]
-    placed = {id(record) for _, members in found for record in members}
-    return found + [(None, [record]) for record in records if id(record) not in placed]
-
-
 def rows_of(everything: Sequence[Record], chosen: Sequence[Record]) -> list[Row]:
-    """A row for the `chosen` points of each curve, oldest first. docs/results.md has the fields."""
+    """A row for the `chosen` points of each curve and estimator, oldest first.
+
+    docs/results.md has the fields, but for `name`, which is the curve's text in the table.
+    """
     facts = zip(revisions(everything), are_latest(everything), strict=True)
     known, wanted = dict(zip(map(id, everything), facts, strict=True)), set(map(id, chosen))
     dated = []
-    for parameter, curve in whole_curves(everything):
-        if members := [record for record in curve if id(record) in wanted]:
+    for curve in channel_curves(everything):
+        label = label_of(curve.points)
+        by_estimator: dict[str, dict[float, Record]] = {}
+        for x, record in zip(curve.x, curve.points, strict=True):
+            if id(record) in wanted:
+                by_estimator.setdefault(repr(record.identity.get("sampler")), {})[x] = record
+        for points in by_estimator.values():
+            members = list(points.values())
             first, date = members[0], max(record.date or 0 for record in members)
             revision, is_latest = known[id(first)]
-            channels = [Spec.parse(record.channel).completed("channel") for record in members]
+            values = sorted(points) if curve.parameter else []
             row = {
-                "label": grouping.label_of(curve),
+                "label": label,
+                "name": _name(first, curve.parameter or "", values),
                 "code": first.code,
-                "channel": str(Spec.parse(first.channel).without(parameter or "")),
+                "channel": str(first.specs["channel"].without(curve.parameter or "")),
                 "decoder": first.decoder,
                 "sent": first.sent,
                 "sampler": first.sampler,
-                "parameter": parameter,
-                "values": sorted(c.numbers()[parameter] for c in channels) if parameter else [],
+                "parameter": curve.parameter,
+                "values": values,
                 "revision": "+".join(revision),
                 "latest": is_latest,
                 "date": f"{datetime.datetime.fromtimestamp(date, datetime.UTC):%Y-%m-%dT%H:%M:%SZ}",
@@ -63,8 +61,8 @@ def lines_of(rows: Sequence[Row]) -> Iterator[Line]:
     for row in rows:
         date = datetime.datetime.fromisoformat(row["date"]).astimezone()
         counts = [f"{date:%Y-%m-%d %H:%M}", str(row["points"]), _duration(row["seconds"])]
-        revision = row["revision"] + " (old)" * (not row["latest"])
-        table.append([*counts, revision, printable(row["label"] or "-"), printable(name_of(row))])
+        revision = row["revision"] if row["latest"] else f"{row['revision']} (old)"
+        table.append([*counts, revision, printable(row["label"] or "-"), printable(row["name"])])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
         pairs = enumerate(zip(cells, widths, strict=True))
@@ -73,20 +71,29 @@ def lines_of(rows: Sequence[Row]) -> Iterator[Line]:
     yield f"{totals(rows)}.", "bold"
 
 
-def name_of(row: Row) -> str:
+def _name(record: Record, parameter: str, values: Sequence[float]) -> str:
     """The three specs without their defaults, with the range of the channel's parameter."""
-    code, channel, decoder = (without_defaults(kind, [Spec.parse(row[kind])])[0] for kind in KINDS)
-    if values := row["values"]:
+    specs = (
+        record.specs["code"],
+        record.specs["channel"].without(parameter),
+        record.specs["decoder"],
+    )
+    code, channel, decoder = (without_defaults([spec])[0] for spec in specs)
+    if values:
         ends = "..".join(dict.fromkeys(f"{value:g}" for value in (values[0], values[-1])))
-        channel = Spec(channel.name, (*channel.settings, (row["parameter"], ends)))
-    name = f"{code} {channel} {decoder}{sent_note(row['sent'])}"
-    return name + f" ({row['sampler']})" * (row["sampler"] != "plain")
+        channel = Spec("channel", channel.name, (*channel.settings, (parameter, ends)))
+    name = f"{code} {channel} {decoder}{sent_note(record.specs.get('sent'))}"
+    return name if record.sampler == "plain" else f"{name} ({record.sampler})"
 
 
 def totals(rows: Sequence[Row]) -> str:
     points, seconds = (sum(row[key] for row in rows) for key in ("points", "seconds"))
-    curves = f"{len(rows):,} curve" + "s" * (len(rows) != 1)
-    return f"{curves}, {points:,} point{'s' * (points != 1)}, {_duration(seconds)} of CPU time"
+    counts = f"{_counted(len(rows), 'curve')}, {_counted(points, 'point')}"
+    return f"{counts}, {_duration(seconds)} of CPU time"
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def _duration(seconds: float) -> str:

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 import attrs
 
 from polarlab._errors import InputError
-from polarlab._report.grouping import Sweep
-from polarlab._report.labels import KINDS
 from polarlab._report.lines import Line
-from polarlab._report.selection import as_list, matcher
+from polarlab._report.patterns import Pattern
+from polarlab._report.selection import as_list
+from polarlab._report.sweep import Sweep
+from polarlab._results.spec import KINDS
 
 _log = logging.getLogger("polarlab")
 _ARROW = "=>"
@@ -71,16 +72,14 @@ def _named(lines: Sequence[Line], name: str) -> list[int]:
     if exact := [k for k, line in enumerate(lines) if name in (line.name, line.series.label)]:
         return exact
     try:
-        parts = [{kind: matcher(kind, part) for kind in KINDS} for part in name.split(", ")]
+        parts = [Pattern.parse("legend", part) for part in name.split(", ")]
     except InputError:  # it is no part of a spec
         return []
     return [
         k
         for k, line in enumerate(lines)
         if isinstance(curve := line.source, Sweep)
-        and all(
-            any(fits(getattr(curve.records[0], kind)) for kind, fits in p.items()) for p in parts
-        )
+        and all(any(p.matches(curve.records[0].specs[kind]) for kind in KINDS) for p in parts)
     ]
 
 

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from polarlab._report import bounds, curves, labels
-from polarlab._report.grouping import Sweep
+from polarlab._report.sweep import Sweep
 from polarlab._results.estimate import Estimate
 from polarlab._results.record import Record
 from polarlab.figures import Series
@@ -29,7 +29,8 @@ class Line:
 
     @property
     def name(self) -> str:
-        return self.series.label.removesuffix(f", {self.note}" * bool(self.note))
+        label = self.series.label
+        return label.removesuffix(f", {self.note}") if self.note else label
 
     def named(self, name: str) -> "Line":
         label = name and labels.join([name, self.note])
@@ -38,13 +39,14 @@ class Line:
 
 @attrs.frozen
 class Drawing:
-    """`parameter` is the channel's, if that is the x axis."""
+    """`parameter` is the channel's, if that is the x axis. `log_y` is None if it is open."""
 
     lines: list[Line]
     xlabel: str
     ylabel: str
     title: str
     parameter: str | None
+    log_y: bool | None = None
 
 
 @attrs.frozen
@@ -83,7 +85,7 @@ def bound_lines(parts: list[Any], found: Sequence[Sweep], layers: Sequence[Layer
     for part, layer in itertools.product(parts, layers):
         style, distinct = next(styles), dict(_distinct_bounds(part, found, layer))
         for group, values in distinct.items():
-            name = found[group].label * (len(distinct) > 1)
+            name = found[group].label if len(distinct) > 1 else ""
             label = labels.join([bounds.label_of(part), name, layer.note])
             colour = group if len(distinct) > 1 else "bounds"
             series = Series(label, list(values), list(values.values()), style=style, group=colour)

@@ -9,13 +9,23 @@ import attrs
 
 from polarlab._errors import InputError, unknown
 from polarlab._report import bounds, figure_file, quantities
+from polarlab._report.curves import targets_of
 from polarlab._report.drawing import drawing
 from polarlab._report.legend import renamed
 from polarlab._report.lines import Drawing, Line
+from polarlab._report.metric_figures import draws_itself, metric_drawing
 from polarlab._report.overlays import read_overlay
 from polarlab._report.quantities import REQUIRED
-from polarlab._report.selection import Patterns, as_list, gather, targets_of
+from polarlab._report.selection import (
+    SELECTORS,
+    Selection,
+    Selector,
+    Sources,
+    as_list,
+    lists_selectors,
+)
 from polarlab._results.record import Record
+from polarlab._results.spec import last_key
 from polarlab.figures import Figure, axis_label
 from polarlab.figures._figure import file_format
 from polarlab.figures._text import with_mathematics
@@ -25,20 +35,14 @@ _Paths = str | Path | Iterable[str | Path] | None
 _Scale = Literal["linear", "log"] | None
 
 
+@lists_selectors
 def plot(
-    results: Any = (),
+    results: Sources = (),
     out: _Paths = None,
     *,
     bound: Any = None,
     overlay: _Paths = None,
     metric: str | Iterable[str] = "bler",
-    code: Patterns = None,
-    channel: Patterns = None,
-    decoder: Patterns = None,
-    label: Patterns = None,
-    revision: Patterns = None,
-    latest: bool = False,
-    sent: Patterns = None,
     x: str | None = None,
     y: str | Iterable[str] | None = None,
     target_bler: float | Iterable[float] | None = None,
@@ -52,18 +56,20 @@ def plot(
     xlim: tuple[float, float] | None = None,
     ylim: tuple[float, float] | None = None,
     style: _Paths = None,
+    **selectors: Selector,
 ) -> Figure:
     """The figure of records, folders of results or a figure file, also saved to any files in `out`.
 
     Print the figure to see it in a terminal; a notebook shows it as a picture. The keywords are
     the options of `polarlab plot`. `x` and `y` are numeric columns of `Results.rows()`, and `y` may
     be "required": the channel that reaches `target_bler`. `bound` takes specs of bounds, and
-    `overlay` other programs' result files. `code`, `channel` and `decoder` choose curves by parts
-    of specs. `legend` renames entries: a dict from an entry or a part of a spec to its text, or a
-    list with a text for each in order.
+    `overlay` other programs' result files. `legend` renames entries: a dict from an entry or a
+    part of a spec to its text, or a list with a text for each in order. The other keywords choose
+    curves, as in `Results.select`.
     """
     options = locals() | {"metric": None if metric == "bler" else metric}
-    return Request.of(options).fulfil()
+    del options["selectors"]
+    return Request.of(Selection.of(selectors), options).fulfil()
 
 
 @attrs.frozen(kw_only=True)
@@ -72,7 +78,7 @@ class Request:
 
     results: list[Any] = attrs.field(default=None, converter=as_list)
     out: list[str | Path] = attrs.field(default=None, converter=as_list)
-    selectors: Mapping[str, Any]
+    selection: Selection
     choices: Sequence[figure_file.Choice] = ()
     bound: Any = None
     overlay: list[str | Path] = attrs.field(default=None, converter=as_list)
@@ -92,7 +98,7 @@ class Request:
     style: _Paths = None
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "Request":
+    def of(cls, selection: Selection, options: Mapping[str, Any]) -> "Request":
         """Options that are set replace the file's, and so do folders beside its name."""
         given = {
             key: value for key, value in options.items() if value is not None and value is not False
@@ -107,9 +113,9 @@ class Request:
         if folders := [one for one in results if not figure_file.is_named(one)]:
             given["results"] = folders
         settings |= given
-        selectors = ("code", "channel", "decoder", "label", "revision", "latest", "sent")
-        chosen = {key: settings.pop(key) for key in selectors if key in settings}
-        return cls(selectors=chosen, **settings)
+        in_file = {name: settings.pop(name) for name in SELECTORS if name in settings}
+        kept = {name: value for name, value in in_file.items() if not getattr(selection, name)}
+        return cls(selection=attrs.evolve(selection, **kept), **settings)
 
     def __attrs_post_init__(self) -> None:
         for path in self.out:
@@ -126,14 +132,18 @@ class Request:
 
     def fulfil(self) -> Figure:
         """Make the figure, and save it."""
-        records = gather(self.results, **self.selectors)
+        records = self.selection.load(self.results)
         if selected := figure_file.selections(records, self.choices):
             records = list({id(r): r for chosen in selected.values() for r in chosen}.values())
         ys, drawn = self._drawing(records)
         drawn = self._with_overlays(drawn, ys)
         lines = figure_file.arranged(drawn.lines, self.choices, selected)
         lines = lines if self.legend is None else renamed(lines, self.legend)
-        figure = self._figure(drawn, lines, self._is_log(records, ys, lines))
+        if drawn.log_y is None:
+            log_y = self._is_log(records, ys, lines)
+        else:
+            log_y = self.yscale == "log" if self.yscale else drawn.log_y
+        figure = self._figure(drawn, lines, log_y)
         for path in self.out:
             figure.save(path)
         return figure
@@ -155,6 +165,13 @@ class Request:
             raise InputError("There is nothing to draw: no result has frames and a channel value.")
         for name in self.metric:
             quantities.require_counted(records, name)
+        if own := list(filter(draws_itself, self.metric)):
+            if len(self.metric) > 1 or self.x or parts:
+                raise InputError(
+                    f"The metric {own[0]} has a figure of its own, which takes no --x, no --bound"
+                    " and no second --metric."
+                )
+            return ys, metric_drawing(records, own[0])
         ys = [quantities.resolved(records, name, "y") for name in self.y] or ys
         x = None if self.x is None else quantities.resolved(records, self.x, "x")
         return ys, drawing(records, x, ys, self.target_bler, parts)
@@ -163,7 +180,9 @@ class Request:
         if self._overlays and drawn.lines and drawn.parameter is None:
             raise InputError("An overlay lies along a channel's parameter, and this plot does not.")
         for path in self._overlays:
-            parameter, outside = read_overlay(path, drawn.parameter, ys[0])
+            parameter, outside = read_overlay(
+                path, drawn.parameter and last_key(drawn.parameter), ys[0]
+            )
             lines = drawn.lines + [Line(series, path) for series in outside]
             drawn = attrs.evolve(
                 drawn, lines=lines, parameter=parameter, xlabel=axis_label(parameter)

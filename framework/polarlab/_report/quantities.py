@@ -5,10 +5,11 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 
 from polarlab._errors import InputError, unknown
-from polarlab._report.labels import KINDS, Spec
+from polarlab._report import metrics
 from polarlab._results.estimate import Estimate
-from polarlab._results.flat import flattened
+from polarlab._results.flat import row_of
 from polarlab._results.record import Record
+from polarlab._results.spec import KINDS, last_key
 from polarlab.figures import Typeset, axis_label
 
 #: The channel parameter at which a curve crosses a target BLER.
@@ -17,9 +18,6 @@ SIZES = ("N", "K", "E")
 
 _LABELS = {
     "bler": "BLER",
-    "ber": "BER",
-    "ml-bound": "ML lower bound",
-    "failures": "Undetected errors",
     "N": Typeset("Mother length N", "Mother length $N$"),
     "K": Typeset("Payload K (bits)", "Payload $K$ (bits)"),
     "E": Typeset("Bits sent E", "Bits sent $E$"),
@@ -29,11 +27,8 @@ _STATISTICS = {"mean": "Mean", "median": "Median", "p99": "99th percentile of", 
 
 
 def columns(record: Record) -> dict[str, float]:
-    """The numbers in a record's row of `Results.rows`, and those that its specs leave out."""
-    row = dict(flattened(record.to_dict()))
-    for kind in KINDS:
-        spec = Spec.parse(getattr(record, kind)).completed(kind)
-        row |= {f"{kind}.{key}": value for key, value in spec.numbers().items()}
+    """The numbers in a record's row of `Results.rows`."""
+    row = row_of(record)
     numeric = (key for key, value in row.items() if isinstance(value, numbers.Real))
     return {key: float(row[key]) for key in numeric if not isinstance(row[key], bool)}
 
@@ -52,7 +47,8 @@ def resolved(records: Sequence[Record], name: str, axis: str) -> str:
         known = dict.fromkeys(key for record in records for key in columns(record))
         if endings := [key for key in known if key.endswith(f".{name}")]:
             raise InputError(f"There is no column '{name}'. Did you mean {' or '.join(endings)}?")
-        raise unknown(f"column for {axis}", name, [*known, *[REQUIRED] * (axis == "y")])
+        choices = [*known, REQUIRED] if axis == "y" else known
+        raise unknown(f"column for {axis}", name, choices)
     return name
 
 
@@ -71,19 +67,25 @@ def quantity_label(name: str) -> str:
     >>> quantity_label("counters.attempts.mean"), quantity_label("decoder.T")
     ('Mean attempts', 'T')
     """
-    if name in _LABELS:
-        return _LABELS[name]
     family, _, rest = name.partition(".")
+    if family == "decoder" and last_key(rest) == "L":
+        return _LABELS["decoder.L"]
     if family == "channel":
         return axis_label(rest)
-    counted, _, statistic = rest.removeprefix("cost.").rpartition(".")
-    return f"{_STATISTICS[statistic]} {counted}" if statistic in _STATISTICS else rest or name
+    if not rest:
+        return _LABELS.get(name) or metrics.label_of(name)
+    counted, _, statistic = rest.rpartition(".")
+    if statistic not in _STATISTICS:
+        return rest
+    if family == "metrics" and "." in counted:  # what follows the metric's name says enough
+        counted = counted.partition(".")[2]
+    return f"{_STATISTICS[statistic]} {counted}"
 
 
 def y_label(names: Sequence[str], records: Iterable[Record] = ()) -> str:
     """The first quantity, and those after it that are not a share of frames as the BLER is."""
     first, *others = names
-    others = [name for name in others if name not in ("ml-bound", "failures")]
+    others = [name for name in others if not metrics.is_block_rate(name)]
     kinds = {bool(record.sent) for record in records}
     rate = "False alarm rate" if kinds == {True} else "BLER, false alarm rate"
     texts = [rate if n == "bler" and True in kinds else quantity_label(n) for n in (first, *others)]

@@ -11,10 +11,10 @@ import numpy as np
 from polarlab._errors import InputError
 from polarlab._report import along, bounds, curves, quantities
 from polarlab._report.curves import Curve
-from polarlab._report.grouping import label_of
 from polarlab._report.lines import Drawing, Layer, bound_lines, curve_lines
 from polarlab._report.quantities import REQUIRED, measure, quantity_label
 from polarlab._results.estimate import Estimate
+from polarlab._results.grouping import label_of
 from polarlab._results.record import Record
 from polarlab.figures import Typeset, axis_label
 from polarlab.figures._axes import tick_mathematics
@@ -35,7 +35,8 @@ def required_drawing(
     setting = x if x and quantities.is_setting(x) else along.busiest(firsts, parameter)
     if (across := x or setting) is None:
         raise InputError(f"{REQUIRED} needs a number that varies as --x, such as code.K.")
-    title, found = along.sweeps_along(firsts, setting, parameter)
+    searched = {key: curve.parameter for key, curve in by_first.items()}
+    title, found = along.sweeps_along(firsts, setting, searched)
 
     def layer(target: float) -> Layer:
         def basis(record: Record) -> Sequence[Record]:
@@ -43,7 +44,7 @@ def required_drawing(
             return curves.around(curve, crossing.value) if crossing else []
 
         return Layer(
-            f"BLER {_short(target)}" * (len(targets) > 1),
+            f"BLER {_short(target)}" if len(targets) > 1 else "",
             lambda record: _crossing_point(by_first[id(record)], across, target),
             lambda bound, record: bounds.at_target(bound, by_first[id(record)], target),
             basis,

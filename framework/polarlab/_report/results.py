@@ -5,11 +5,23 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from polarlab._report.selection import Selection, Selector, lists_selectors
 from polarlab._results.record import Record
 
 
 class Results(list[Record]):
     """A list of records. It prints as a table, in a notebook too."""
+
+    @lists_selectors
+    def select(self, **selectors: Selector) -> "Results":
+        """The records that fit every selector. Each takes a text, or several of which any may fit.
+
+        `code`, `channel` and `decoder` take parts of specs: "scl", "L=8,32", "ebn0=1:0.5:3".
+        `label` and `revision` are as `polarlab list` prints them. `sent` is "own", "nothing",
+        "random" or a part of another code's spec. `latest` keeps the newest revision of each
+        edited plugin, and `old` the others. A text that fits no record raises InputError.
+        """
+        return Results(Selection.of(selectors).among(self))
 
     def rows(self) -> list[dict[str, Any]]:
         """Flat dicts with equal keys, such as `bler`, `channel.ebn0` and `metrics.ber`."""

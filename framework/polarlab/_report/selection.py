@@ -1,23 +1,38 @@
-"""Finds the records that a plot or a comparison is about."""
+"""`Selection`: which records are meant.
 
+Each field of the class is one selector. The commands' options, the keywords of `plot`, `compare`,
+`curves` and `Results.select`, and the keys of a figure file are all made from these fields. So a
+new selector is one more field here, with the function that keeps its records.
+"""
+
+import functools
+import inspect
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from polarlab import limits
+import attrs
+
 from polarlab._errors import InputError, unknown
 from polarlab._parts import grammar
-from polarlab._report.grouping import with_curve_labels
-from polarlab._report.labels import Spec, number
+from polarlab._report.patterns import Pattern
 from polarlab._report.revisions import are_latest, revisions
-from polarlab._results.crossing import require_bler
+from polarlab._results.grouping import curve_labels
 from polarlab._results.record import Record
+from polarlab._results.spec import Spec
 
-#: A part of a spec, several of which any may match, or None for everything.
-Patterns = str | Iterable[str] | None
+#: What a selector takes: a text, several of which any may match, a flag, or None for everything.
+Selector = str | Iterable[str] | bool | None
+#: Records, folders of results, or a list of both.
+Sources = Record | str | Path | Iterable[Record | str | Path]
+#: From what a selector was given, the records that are left and all records, to those it keeps.
+_Keep = Callable[[Any, Sequence[Record], Sequence[Record]], list[Record]]
+_F = TypeVar("_F", bound=Callable[..., Any])
+
 #: What selects the points at which the decoder's own code was sent.
-_OWN = "own"
+_OWN = Spec("code", "own")
+_LISTED = 8
 
 
 class NoMatchError(InputError):
@@ -28,117 +43,159 @@ def as_list(values: Any) -> list[Any]:
     """One value, several or None, as a list."""
     if values is None:
         return []
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return list(values)
+    return [values]
 
 
-def targets_of(blers: float | Iterable[float] | None) -> list[float]:
-    """One target BLER, several or None, checked and without repeats."""
-    targets = as_list(blers)
-    for bler in targets:
-        require_bler(bler)
-    return list(dict.fromkeys(targets))
-
-
-def gather(
-    results: Any,
-    *,
-    code: Patterns = None,
-    channel: Patterns = None,
-    decoder: Patterns = None,
-    label: Patterns = None,
-    revision: Patterns = None,
-    latest: bool = False,
-    sent: Patterns = None,
+def _by_spec(
+    kind: str, patterns: list[str], records: Sequence[Record], _: Sequence[Record]
 ) -> list[Record]:
-    """The records with frames in `results` (records or folders) that match every selector."""
-    records = everything = _records_in(results)
-    if labels := as_list(label):
-        names = [[record.label or ""] for record in with_curve_labels(records)]
-        records = _tagged("label", labels, records, names, everything)
-    if wanted := as_list(revision):
-        records = _tagged("revision", wanted, records, revisions(everything), everything)
-    for kind, patterns in (("code", code), ("channel", channel), ("decoder", decoder)):
-        if wanted := as_list(patterns):
-            specs = list(dict.fromkeys(getattr(record, kind) for record in records))
-            kept = {spec for pattern in wanted for spec in _matching(kind, pattern, specs)}
-            records = [record for record in records if getattr(record, kind) in kept]
-    if wanted := as_list(sent):
-        specs = list(dict.fromkeys(record.sent or _OWN for record in records))
-        kept = {spec for pattern in wanted for spec in _matching("code", pattern, specs, "sent")}
-        records = [record for record in records if (record.sent or _OWN) in kept]
-    if latest and records:
-        newest = set(map(id, itertools.compress(everything, are_latest(everything))))
-        if not (records := [record for record in records if id(record) in newest]):
-            raise NoMatchError("All that matches is of older revisions, which --latest leaves out.")
-    return records
+    specs = list(dict.fromkeys(record.specs.get(kind, _OWN) for record in records))
+    kept: set[Spec] = set()
+    for text in patterns:
+        if not (found := list(filter(Pattern.parse(kind, text).matches, specs))):
+            listed = list(map(str, specs[:_LISTED]))
+            if len(specs) > _LISTED:
+                listed.append("...")
+            raise NoMatchError(
+                f"No {kind} matches '{grammar.brief(text)}'. The results have:"
+                f" {'; '.join(listed) or 'none'}."
+            )
+        kept.update(found)
+    return [record for record in records if record.specs.get(kind, _OWN) in kept]
 
 
-def _records_in(results: Any) -> list[Record]:
-    given = as_list(results)
-    records = [item for item in given if isinstance(item, Record)]
-    if folders := [item for item in given if isinstance(item, str | Path)]:
-        from polarlab._results.merge import merged
+def _by_label(
+    labels: list[str], records: Sequence[Record], everything: Sequence[Record]
+) -> list[Record]:
+    tags = [[label or ""] for label in curve_labels(everything)]
+    return _tagged("label", labels, records, dict(zip(map(id, everything), tags, strict=True)))
 
-        records += merged(folders)
-    if len(folders) + sum(isinstance(item, Record) for item in given) < len(given):
-        raise InputError("Results are records or folders, in one flat list.")
-    return [record for record in records if record.frames]
+
+def _by_revision(
+    wanted: list[str], records: Sequence[Record], everything: Sequence[Record]
+) -> list[Record]:
+    tags = revisions(everything)
+    return _tagged("revision", wanted, records, dict(zip(map(id, everything), tags, strict=True)))
 
 
 def _tagged(
-    what: str, wanted: list[str], records: list[Record], tags: list[list[str]], among: list[Record]
+    what: str, wanted: list[str], records: Sequence[Record], tags: dict[int, list[str]]
 ) -> list[Record]:
-    """Those of `records` with a wanted tag. `tags` are those of `among`; "a+b" asks for both."""
-    by_record = dict(zip(map(id, among), tags, strict=True))
+    """The records with a wanted tag. `tags` goes by a record's id(), and "a+b" asks for both."""
     kept: set[int] = set()
     for tag in map(str, wanted):
-        fits = {id(r) for r in records if tag in (*by_record[id(r)], "+".join(by_record[id(r)]))}
+        fits = {id(r) for r in records if tag in (*tags[id(r)], "+".join(tags[id(r)]))}
         if not fits:
-            known = sorted({"+".join(by_record[id(record)]) for record in records})
+            known = sorted({"+".join(tags[id(record)]) for record in records})
             raise NoMatchError(str(unknown(what, tag, filter(None, known))))
         kept |= fits
     return [record for record in records if id(record) in kept]
 
 
-def matcher(kind: Any, pattern: str) -> Callable[[str], bool]:
-    """The test of whether a spec fits a name, a key, `key=values` or `name:key=values`."""
-    nameless = "=" in pattern.partition(":")[0]
-    try:
-        name, texts = grammar.parse(":" + pattern if nameless else pattern)
-        allowed = {key: _values(texts[key]) for key in texts}
-    except InputError as error:
-        raise grammar.refusal(kind, pattern, error) from None
-
-    def matches(written: str) -> bool:
-        spec = Spec.parse(written).completed(kind)
-        settings = {key: _value(text) for key, text in spec.settings}
-        is_named = name in ("", spec.name) or (not allowed and name in settings)
-        return is_named and all(settings.get(key) in allowed[key] for key in allowed)
-
-    return matches
+def _latest(_: bool, records: Sequence[Record], everything: Sequence[Record]) -> list[Record]:
+    newest = _newest(everything)
+    kept = [record for record in records if id(record) in newest]
+    if records and not kept:
+        raise NoMatchError("All that matches is of older revisions, which --latest leaves out.")
+    return kept
 
 
-def _matching(kind: str, pattern: str, specs: list[str], what: str = "") -> list[str]:
-    if not (found := list(filter(matcher(kind, pattern), specs))):
-        listed = "; ".join(specs[:8]) + "; ..." * (len(specs) > 8)
-        raise NoMatchError(
-            f"No {what or kind} matches '{grammar.brief(pattern)}'. The results have:"
-            f" {listed or 'none'}."
-        )
-    return found
+def _old(_: bool, records: Sequence[Record], everything: Sequence[Record]) -> list[Record]:
+    newest = _newest(everything)
+    return [record for record in records if id(record) not in newest]
 
 
-def _values(texts: list[str]) -> set[float | str]:
-    items: list[str] = []
-    for text in texts:
-        is_range = ":" in text and all(number(part) is not None for part in text.split(":"))
-        items += grammar.expand_range(text) if is_range else [text]
-        limits.require("The number of values", len(items), limits.POINTS)
-    return set(map(_value, items))
+def _newest(records: Sequence[Record]) -> set[int]:
+    return set(map(id, itertools.compress(records, are_latest(records))))
 
 
-def _value(text: str) -> float | str:
-    value = number(text)
-    return (grammar.unquote(text) or text).lower() if value is None else value
+def _texts(keep: _Keep, metavar: str, help: str) -> Any:
+    metadata = {"keep": keep, "metavar": metavar, "help": help}
+    return attrs.field(default=None, converter=as_list, metadata=metadata)
+
+
+def _flag(keep: _Keep, help: str) -> Any:
+    return attrs.field(default=False, converter=bool, metadata={"keep": keep, "help": help})
+
+
+@attrs.frozen(kw_only=True)
+class Selection:
+    """A record is selected if it fits every selector that is set, and any value of each."""
+
+    label: list[str] = _texts(_by_label, "TEXT", "Only curves with this label. Repeatable.")
+    revision: list[str] = _texts(
+        _by_revision, "HASH", "Only this revision, as `list` prints it. Repeatable."
+    )
+    code: list[str] = _texts(
+        functools.partial(_by_spec, "code"),
+        "PART",
+        "Only codes that match, as in 5g or crc=11. Repeatable.",
+    )
+    channel: list[str] = _texts(
+        functools.partial(_by_spec, "channel"),
+        "PART",
+        "Only channels that match, as in bec or ebn0=1:0.5:3.",
+    )
+    decoder: list[str] = _texts(
+        functools.partial(_by_spec, "decoder"),
+        "PART",
+        "Only decoders that match, as in sc or scl:L=8,32.",
+    )
+    sent: list[str] = _texts(
+        functools.partial(_by_spec, "sent"),
+        "WHAT",
+        "Only this traffic: own, nothing, random or part of a code.",
+    )
+    latest: bool = _flag(_latest, "Only the newest revision of each edited plugin.")
+    old: bool = _flag(_old, "Only what --latest leaves out.")
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "Selection":
+        """From the keywords that a function has no other use for."""
+        for name in keywords:
+            if name not in SELECTORS:
+                raise TypeError(f"Unexpected keyword '{name}'. Select by {', '.join(SELECTORS)}.")
+        return cls(**keywords)
+
+    def __attrs_post_init__(self) -> None:
+        if self.old and self.latest:
+            raise InputError("--old and --latest leave nothing together. Choose one.")
+
+    def among(self, everything: Sequence[Record]) -> list[Record]:
+        """The selected records, in their order. A value that fits none raises NoMatchError."""
+        records = list(everything)
+        for name, field in SELECTORS.items():
+            if wanted := getattr(self, name):
+                records = field.metadata["keep"](wanted, records, everything)
+        return records
+
+    def load(self, sources: Sources | None) -> list[Record]:
+        """The selected records that have frames, from records and folders of results."""
+        given = as_list(sources)
+        records = [item for item in given if isinstance(item, Record)]
+        folders = [item for item in given if isinstance(item, str | Path)]
+        if len(records) + len(folders) < len(given):
+            raise InputError("Results are records or folders, in one flat list.")
+        if folders:
+            from polarlab._results.merge import merged
+
+            records += merged(folders)
+        return self.among([record for record in records if record.frames])
+
+
+#: The fields of a Selection by name. That of a flag has the type bool.
+SELECTORS = attrs.fields_dict(Selection)
+
+
+def lists_selectors(function: _F) -> _F:
+    """Spell out a function's `**selectors` in its signature, for `help` and for completion."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    keywords = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.default)
+        for name, field in SELECTORS.items()
+    ]
+    function.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[attr-defined]
+    return function

@@ -10,17 +10,17 @@ import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from polarlab._report.grouping import with_curve_labels
-from polarlab._report.labels import Spec, contrast
+from polarlab._report.labels import contrast, short
+from polarlab._report.revisions import revisions
 from polarlab._results.flat import flattened
+from polarlab._results.grouping import channel_curves, curve_labels, label_of
 from polarlab._results.record import Record
+from polarlab._results.spec import Spec, Specified
 from polarlab.figures._text import printable
 
 #: A line of text and its style.
 Line = tuple[str, str]
 Cells = dict[str, str]
-
-_parse = functools.lru_cache(4096)(Spec.parse)
 
 
 def lines_of(
@@ -33,8 +33,9 @@ def lines_of(
         yield heading, "bold"
         yield from _blocks(rows, width)
         yield from _notes(rows, members, width)
-        for crossing in members[0].crossings or filter(None, [members[0].crossing]):
-            yield f"  {describe_crossing(crossing)}", "green"
+        crossings = (describe_crossing(each) for record in members for each in record.crossings)
+        for crossing in dict.fromkeys(crossings):
+            yield f"  {crossing}", "green"
 
 
 def _notes(rows: list[Cells], members: list[Record], width: int) -> Iterator[Line]:
@@ -57,29 +58,31 @@ def as_text(records: Sequence[Record]) -> str:
 
 
 def as_html(records: Sequence[Record]) -> str:
-    rows = [
-        {"code": short_spec("code", r.code), "channel": r.channel}
-        | {"decoder": short_spec("decoder", r.decoder)}
-        | ({"sent": short_spec("code", r.sent)} if r.sent else {})
-        | ({"label": r.label} if r.label else {})
-        | all_cells(r)
-        | ({"doubts": " ".join(r.doubts)} if r.doubts else {})
-        for r in with_curve_labels(records)
-    ]
+    rows = []
+    for record, label in zip(records, curve_labels(records), strict=True):
+        row = {kind: short(spec) for kind, spec in record.specs.items()}
+        row["channel"] = record.channel
+        if label:
+            row["label"] = label
+        row |= all_cells(record)
+        if record.doubts:
+            row["doubts"] = " ".join(record.doubts)
+        rows.append(row)
     names = list(dict.fromkeys(name for row in rows for name in row))
     head = "".join(f"<th>{html.escape(name)}</th>" for name in names)
     body = ("".join(f"<td>{html.escape(row.get(n, ''))}</td>" for n in names) for row in rows)
     return f"<table><tr>{head}</tr>{''.join(f'<tr>{cells}</tr>' for cells in body)}</table>"
 
 
-def name_of(record: Any) -> str:
+def name_of(point: Specified) -> str:
     """A point's code, channel and decoder in one line."""
-    code, decoder = short_spec("code", record.code), short_spec("decoder", record.decoder)
-    return f"{code} {record.channel} {decoder}{sent_note(record.sent)}"
+    specs = point.specs
+    code, decoder = short(specs["code"]), short(specs["decoder"])
+    return f"{code} {specs['channel']} {decoder}{sent_note(specs.get('sent'))}"
 
 
-def sent_note(sent: str | None) -> str:
-    return f", sent {short_spec('code', sent)}" if sent else ""
+def sent_note(sent: Spec | None) -> str:
+    return f", sent {short(sent)}" if sent else ""
 
 
 def rate_name(record: Record) -> str:
@@ -91,7 +94,9 @@ def count_cells(record: Record) -> Cells:
     if not record.frames:
         return {"frames": "-", "errors": "-", rate_name(record): record.status.replace("done", "-")}
     low, high = _probability(record.bler_low), _probability(record.bler_high)
-    marks = "?" * bool(record.doubts) + "~" * record.is_weighted
+    marks = "?" if record.doubts else ""
+    if record.is_weighted:
+        marks += "~"
     return {
         "frames": f"{record.frames:,}",
         "errors": "-" if record.errors is None else f"{record.errors:,}",
@@ -143,40 +148,44 @@ def describe_crossing(crossing: Mapping[str, Any]) -> str:
 def _curves(
     records: Sequence[Record], cells: Callable[[Record], Cells]
 ) -> Iterator[tuple[str, list[Cells], list[Record]]]:
-    curves: dict[tuple[Any, ...], list[Record]] = {}
-    for r in with_curve_labels(records):
-        key: tuple[Any, ...] = r.code, r.built_code, r.decoder, r.label, r.channel.partition(":")[0]
-        # One channel may be searched several times, as qam is for each M.
-        key += (r.sent, r.crossing and tuple(r.crossing.values()))
-        curves.setdefault(key, []).append(r)
-    for members in curves.values():
-        first = members[0]
-        shared, names = _channel_names(tuple(record.channel for record in members))
-        size = f"N={first.N}, K={first.K}" + (f", E={first.E}" if first.E != first.N else "")
-        heading = (
-            f"{short_spec('code', first.code)} ({size}) with {short_spec('decoder', first.decoder)}"
-        ) + sent_note(first.sent)
+    """Each curve's heading, rows and records."""
+    curves = [group.points for group in channel_curves(records)]
+    headings = list(map(_heading, curves))
+    columns = [_channel_names(tuple(r.specs["channel"] for r in members)) for members in curves]
+    uses = collections.Counter(zip(headings, (head for head, _ in columns), strict=True))
+    edits = revisions([members[0] for members in curves]) if uses.total() > len(uses) else []
+    for k, members in enumerate(curves):
+        heading, (head, names) = headings[k], columns[k]
+        if uses[heading, head] > 1 and edits[k]:  # a plugin or a file was edited between them
+            heading += f", revision {'+'.join(edits[k])}"
         repeats = collections.Counter(names)
-        rows = [
-            {shared: name} | cells(record) | ({"id": record.id[:6]} if repeats[name] > 1 else {})
-            for name, record in zip(names, members, strict=True)
-        ]
-        yield printable(f"{first.label}: {heading}" if first.label else heading), rows, members
+        rows = []
+        for name, record in zip(names, members, strict=True):
+            rows.append({head: name} | cells(record))
+            if repeats[name] > 1:
+                rows[-1]["id"] = record.id[:6]
+        yield printable(heading), rows, members
+
+
+def _heading(members: Sequence[Record]) -> str:
+    first, label = members[0], label_of(members)
+    size = f"N={first.N}, K={first.K}"
+    if first.E != first.N:
+        size += f", E={first.E}"
+    code, decoder = short(first.specs["code"]), short(first.specs["decoder"])
+    heading = f"{code} ({size}) with {decoder}{sent_note(first.specs.get('sent'))}"
+    return f"{label}: {heading}" if label else heading
 
 
 @functools.lru_cache(1024)
-def _channel_names(channels: tuple[str, ...]) -> tuple[str, list[str]]:
+def _channel_names(channels: tuple[Spec, ...]) -> tuple[str, list[str]]:
     """The head of the first column, and its cells."""
-    shared, names = contrast("channel", [_parse(channel) for channel in channels])
-    if not any(names):
-        shared, _, listing = shared.partition(":")
-        names = [listing] * len(names)
-    return shared, names
-
-
-@functools.lru_cache(4096)
-def short_spec(kind: Any, spec: str) -> str:
-    return contrast(kind, [_parse(spec)])[0]
+    shared, names = contrast(channels)
+    if shared is None:
+        return "", names
+    if any(names):
+        return str(shared), names
+    return shared.name, [shared.listing()] * len(names)
 
 
 def _blocks(rows: list[Cells], width: int) -> Iterator[Line]:

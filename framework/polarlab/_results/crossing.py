@@ -67,7 +67,8 @@ def _band(x: Values, y: Values, below: Values, above: Values) -> tuple[Values, V
     last = len(x) - 2
     pieces = []
     for k in range(last + 1):
-        start, stop = -_REACH * (k == 0), 1 + _REACH * (k == last)
+        start = -_REACH if k == 0 else 0
+        stop = 1 + _REACH if k == last else 1
         share = np.linspace(start, stop, (stop - start) * _STEPS + 1)
         weights, pair = np.array([1 - share, share]).T, [k, k + 1]
         line, places = weights @ y[pair], weights @ x[pair]

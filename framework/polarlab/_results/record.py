@@ -9,6 +9,7 @@ import attrs
 
 from polarlab._codes.code import Code
 from polarlab._results.estimate import Estimate, counted
+from polarlab._results.spec import KINDS, Spec, Value, specs_of
 from polarlab.sampling import Examples
 
 Status = Literal["done", "skipped", "interrupted", "capped"]
@@ -82,6 +83,21 @@ class Record:
         if not self.frames:
             return Estimate(math.nan, 0, 1)
         return self.rates["bler"] if self.errors is None else counted(self.errors, self.frames)
+
+    @functools.cached_property
+    def specs(self) -> Mapping[str, Spec]:
+        """The parsed specs of the code, the channel, the decoder and what else was sent."""
+        return specs_of(self.code, self.channel, self.decoder, self.sent)
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        """The parts' parameters by dotted names, such as `decoder.L` or `channel.channel.ebn0`."""
+        found = {}
+        for kind in KINDS:
+            spec = self.specs[kind]
+            for path, value in spec.completed().values.items():
+                found[f"{kind}.{path}"] = spec.values.get(path, value)  # nested specs as written
+        return found
 
     @property
     def is_weighted(self) -> bool:

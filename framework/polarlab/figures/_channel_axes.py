@@ -15,7 +15,9 @@ AXES = {
 def axis_label(parameter: str) -> str:
     """The label for a channel's parameter. One that is not known here stands for itself.
 
+    That of a wrapped channel, such as `channel.ebn0`, has the same label as the plain one.
+
     >>> print(axis_label("p"), axis_label("taps"), sep="; ")
     Crossover probability; taps
     """
-    return AXES.get(parameter, parameter)
+    return AXES.get(parameter.rpartition(".")[2], parameter)

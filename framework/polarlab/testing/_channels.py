@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from polarlab import capabilities
 from polarlab._codes.code import Code
-from polarlab._parts.fields import parameters
 from polarlab._parts.interfaces import Bits, Channel, Transmit
+from polarlab._parts.nested import parameter_at
 from polarlab.maths._density import Density
 from polarlab.sampling import misfit
 from polarlab.testing._trial import Trial, require, shaped, unchanged
@@ -26,7 +26,7 @@ def check_channel(trial: Trial, codes: Mapping[str, Code]) -> None:
     with trial.blame("its attribute cleaner"):
         for name, way in capabilities.cleaner(channel).items():
             require(
-                name in parameters(type(channel)) and way in ("higher", "lower"),
+                parameter_at(channel, name) is not None and way in ("higher", "lower"),
                 f"it must map a parameter to 'higher' or 'lower', not {name!r} to {way!r}.",
             )
     for name, code in {code.E: (name, code) for name, code in codes.items()}.values():

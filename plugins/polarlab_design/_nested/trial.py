@@ -70,7 +70,7 @@ def _share_of_a_point(target: float, budget: Budget) -> float:
 
 
 def _crossing(records: polarlab.Results) -> polarlab.Estimate | None:
-    found = next((record.crossing for record in records if record.crossing), None)
+    found = next((record.crossings[0] for record in records if record.crossings), None)
     if not found or found["value"] is None:
         return None
     low, high = found["low"], found["high"]

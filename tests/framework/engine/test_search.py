@@ -49,7 +49,7 @@ def test_a_whole_parameter_stays_whole():
     records = search("bec:erasures=30", 0.05, "rm:r=2,m=6", "sc")
     values = [polarlab.channel(record.channel).erasures for record in records]
     above = max(v for v, r in zip(values, records, strict=True) if r.bler <= 0.05)
-    assert above <= records[0].crossing["value"] <= min(v for v in values if v > above)
+    assert above <= records[0].crossings[0]["value"] <= min(v for v in values if v > above)
 
 
 def test_a_search_resumes(tmp_path, counts):
@@ -79,6 +79,6 @@ def test_the_interval_covers_at_its_rate():
     truth = optimize.brentq(
         lambda x: 1 - stats.norm.cdf((2 * 10 ** (x / 10)) ** 0.5) ** 2 - 0.01, 0, 9
     )
-    found = [search("biawgn", 0.01, seed=seed)[0].crossing for seed in range(400)]
+    found = [search("biawgn", 0.01, seed=seed)[0].crossings[0] for seed in range(400)]
     covered = sum(f["low"] <= truth <= f["high"] for f in found)
     assert covered >= stats.binom.ppf(0.001, 400, 0.95)

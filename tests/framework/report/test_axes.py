@@ -106,6 +106,36 @@ def test_only_what_goes_in_step_with_a_size_stays_in_its_curve(record):
     assert curves((64, 16), (64, 32), (256, 64), (256, 128)) == [[16, 32], [64, 128]]
 
 
+@pytest.mark.parametrize(
+    "codes",
+    [
+        ["nr:link=uplink,A=20,E=108", "nr:link=downlink,A=40,E=108"],
+        ["nr:link=downlink,A=20,E=108", "nr:link=downlink,A=40,E=108,rnti=5"],
+        ["5g:N=128,K=20,crc=6", "5g:N=128,K=40,crc=11"],
+        ["5g:N=64,K=20", "5g:N=128,K=40,crc=11"],
+        ["pac:N=128,K=20,poly=133", "pac:N=128,K=40,poly=171"],
+        ["ga:N=128,K=20,channel=(bsc:p=0.1)", "ga:N=128,K=40,channel=(biawgn:ebn0=2)"],
+    ],
+)
+def test_codes_of_different_kinds_never_share_a_line(record, codes):
+    records = [record(1, code=code, K=K) for code, K in zip(codes, (20, 40), strict=True)]
+    assert [x for x, _ in drawn(records, x="code.K").values()] == [[20], [40]]
+
+
+def test_each_kind_of_code_has_its_own_sizes_in_step(record):
+    shapes = [("uplink", 20, 40), ("uplink", 40, 80), ("downlink", 20, 80), ("downlink", 30, 120)]
+    records = [record(1, code=f"nr:link={link},A={A},E={E}", K=A, E=E) for link, A, E in shapes]
+    lines = {label: x for label, (x, _) in drawn(records, x="code.K").items()}
+    assert lines == {"link=uplink": [20, 40], "link=downlink": [20, 30]}
+
+
+@pytest.mark.parametrize(("crc", "expected"), [(6, [[20, 40]]), (11, [[20], [40]])])
+def test_files_of_several_sizes_share_a_line_if_they_share_a_crc(record, crc, expected):
+    codes = map(polarlab.code, ["5g:N=128,K=20,crc=6", f"5g:N=128,K=40,crc={crc}"])
+    records = [record(1, code=f"file:path={c.K}.json", K=c.K, built_code=c) for c in codes]
+    assert [x for x, _ in drawn(records, x="code.K").values()] == expected
+
+
 def test_compare_takes_several_targets(sizes):
     found = polarlab.compare(sizes, [1e-3, 1e-4], code="K=32")
     assert [(row["bler"], round(row["value"], 6)) for row in found.crossings] == [

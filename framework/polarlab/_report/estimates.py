@@ -1,0 +1,58 @@
+"""Of several estimates of one point, the one that figures and comparisons use.
+
+That is the most precise estimate that plain counts do not refute. Counting assumes only that
+frames are independent, while importance sampling can miss a whole kind of error and still report
+a narrow interval. So where the two 95% intervals are disjoint, the counts are right.
+"""
+
+import logging
+from collections.abc import Hashable, Sequence
+
+from polarlab._results.grouping import identity_without
+from polarlab._results.record import Record
+
+
+def best_estimates(records: Sequence[Record]) -> list[Record]:
+    """`records`, with only one estimator's records of each point."""
+    if len(set(map(_estimator, records))) < 2:
+        return list(records)
+    by_point: dict[str, list[Record]] = {}
+    for record in records:
+        by_point.setdefault(identity_without(record), []).append(record)
+    kept = set()
+    for rivals in by_point.values():
+        best = _estimator(_most_precise(rivals))
+        kept |= {id(record) for record in rivals if _estimator(record) == best}
+    return [record for record in records if id(record) in kept]
+
+
+def _estimator(record: Record) -> Hashable:
+    return repr(record.identity.get("sampler"))
+
+
+def _most_precise(rivals: Sequence[Record]) -> Record:
+    counts = [record for record in rivals if record.errors is not None]
+    credible = list(counts)
+    for record in rivals:
+        if record.errors is None:
+            if refuting := [counted for counted in counts if _are_disjoint(record, counted)]:
+                _warn_of(record, refuting[0])
+            else:
+                credible.append(record)
+    return min(credible, key=_relative_width)
+
+
+def _are_disjoint(a: Record, b: Record) -> bool:
+    return a.estimate.high < b.estimate.low or b.estimate.high < a.estimate.low
+
+
+def _relative_width(record: Record) -> float:
+    return 1 - record.estimate.low / record.estimate.high if record.estimate.high else 1
+
+
+def _warn_of(refuted: Record, counted: Record) -> None:
+    logging.getLogger("polarlab").warning(
+        f"For {counted.decoder} on {counted.channel}, {refuted.sampler} estimates a BLER of"
+        f" {refuted.estimate.value:.2g}, but {counted.errors:,} of {counted.frames:,} frames"
+        " failed. The counts are used."
+    )

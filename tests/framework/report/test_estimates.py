@@ -1,0 +1,37 @@
+"""Which of several estimates of one point a figure or a comparison uses."""
+
+import pytest
+
+import polarlab
+from polarlab import Estimate
+
+
+@pytest.fixture
+def weighted(record):
+    def make(x, bler, **more):
+        rates = {"bler": Estimate(bler, 0.99 * bler, 1.01 * bler)}
+        return record(x, None, rates=rates, sampler="rare", **more)
+
+    return make
+
+
+@pytest.mark.parametrize(("estimate", "used"), [(2e-5, 1e-4), (9e-4, 1e-4), (1.1e-4, 1.1e-4)])
+def test_counts_replace_a_narrower_estimate_that_they_refute(record, weighted, estimate, used):
+    records = [weighted(2, estimate), record(1, 100, 10**4), record(2, 30, 300_000)]
+    for axes in ({}, {"x": "channel.ebn0"}, {"x": "N", "channel": "ebn0=2"}):
+        (series,) = polarlab.plot(records, **axes).series
+        assert series.y[-1] == used
+    (row,) = polarlab.compare(records, 1e-3).crossings
+    assert row["lowest_bler"] == used
+    (series,) = polarlab.plot(records, x="N", y="required", target_bler=1e-3).series
+    assert series.y == [row["value"]]
+
+
+def test_counts_with_no_errors_refute_an_estimate_above_their_limit(record, weighted, caplog):
+    (curve,) = polarlab.curves([weighted(2, 1e-3), record(2, 0, 10**6)])
+    assert curve.records[0].errors == 0 and "The counts are used" in caplog.text
+
+
+def test_a_table_shows_every_estimate_of_a_point_in_one_curve(record, weighted):
+    text = str(polarlab.Results([weighted(2, 1e-3), record(2, 0, 10**6)]))
+    assert text.count("with mine") == 1 and text.count("ebn0=2") == 2
