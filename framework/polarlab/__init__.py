@@ -1,6 +1,7 @@
 """Simulate polar and Reed-Muller codes. docs/api.md lists the public names."""
 
 import importlib
+import importlib.metadata
 from typing import TYPE_CHECKING, Any
 
 from polarlab._codes.code import Code
@@ -45,6 +46,8 @@ if TYPE_CHECKING:
     from polarlab._results.compact import compact
     from polarlab._run.api import run
     from polarlab._run.interrupted import Interrupted
+
+    __version__: str
 
 # Imported on first use: every plugin and every worker imports this module.
 _LAZY = {
@@ -124,6 +127,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.metadata.version("polarlab")
     if name in _MODULES:
         return importlib.import_module(f"polarlab.{name}")
     if name not in _LAZY:

@@ -1,7 +1,7 @@
 """The frames of a simulation: messages, codewords and LLRs, as a function of the frame number."""
 
 import hashlib
-from typing import Any, ClassVar, NamedTuple, cast
+from typing import ClassVar, NamedTuple, cast
 
 import attrs
 import numpy as np
@@ -12,7 +12,7 @@ from polarlab._codes import rate_matching
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts import build
-from polarlab._parts.interfaces import Bits, Channel
+from polarlab._parts.interfaces import Bits, Channel, ChannelLike, CodeLike, Transmit
 from polarlab._parts.naming import spec_of
 from polarlab._parts.specs import single
 
@@ -44,7 +44,7 @@ class Sent:
     code: Code | None = None
 
     @classmethod
-    def of(cls, given: Any) -> "Sent":
+    def of(cls, given: CodeLike) -> "Sent":
         """From one of the words, or a code as a spec, a construction or a `Code`."""
         if isinstance(given, str) and given in cls.WORDS:
             return cls(given)
@@ -86,6 +86,13 @@ def whole_seed(seed: int) -> int:
     return int(seed)
 
 
+def transmitter(code: Code, channel: Channel, sent: Sent | None) -> Transmit:
+    """The prepared channel, which carries no signal if nothing is sent."""
+    if sent is not None and sent.spec == "nothing":
+        return cast(capabilities.Idle, channel).prepare_idle(code)
+    return channel.prepare(code)
+
+
 class Traffic:
     """Draws frames a page at a time, each page from a generator of its own.
 
@@ -99,9 +106,7 @@ class Traffic:
         self._channel_spec = spec_of(channel, short=True)
         self._key = f"{whole_seed(seed)}|{code.K}|{code.E}|{self._channel_spec}|"
         self._key += f"sent {sent.identity}|" if sent else ""
-        is_idle = sent is not None and sent.spec == "nothing"
-        prepare = cast(capabilities.Idle, channel).prepare_idle if is_idle else channel.prepare
-        self._transmit = prepare(code)
+        self._transmit = transmitter(code, channel, sent)
         self._generators: list[np.random.Generator] = []
         self._latest: tuple[range, Frames] | None = None
 
@@ -200,7 +205,7 @@ class Traffic:
         return self._generators[: len(numbers)]
 
 
-def frames(code: Any, channel: Any, seed: int, indices: ArrayLike) -> Frames:
+def frames(code: CodeLike, channel: ChannelLike, seed: int, indices: ArrayLike) -> Frames:
     """The frames numbered `indices` of the run with this code, channel and seed."""
     code, channel = build.code(code), build.channel(channel)
     capabilities.check(channel, code)

@@ -138,3 +138,8 @@ def test_errors_can_count_undetected_ones_alone(tmp_path):
 def test_refusals(options, reason):
     with pytest.raises(polarlab.InputError, match=reason):
         run(**options)
+
+
+def test_frames_need_a_channel():
+    with pytest.raises(polarlab.InputError, match="A channel is needed"):
+        polarlab.frames("rm:r=1,m=3", None, 0, [0])

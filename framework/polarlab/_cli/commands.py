@@ -3,12 +3,12 @@
 import inspect
 import logging
 from collections.abc import Callable, Mapping
-from importlib import metadata
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
+import polarlab
 from polarlab._cli import wildcards
 from polarlab._errors import InputError
 from polarlab._parts.registry import registry
@@ -60,7 +60,7 @@ def _name(argument: TyperArgument) -> str:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"polarlab {metadata.version('polarlab')}")
+        print(f"polarlab {polarlab.__version__}")
         raise typer.Exit
 
 

@@ -13,6 +13,8 @@ from polarlab._engine.point import Point
 from polarlab._engine.skipping import Skipper
 from polarlab._engine.stopping import Rule
 from polarlab._errors import InputError
+from polarlab._link.independence import require_independent_frames
+from polarlab._link.link import Link
 from polarlab._parts import build
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Bound, Channel, Construction, Decoder, Metric
@@ -69,6 +71,7 @@ class Plan:
                 )
         self._descriptions: dict[int, tuple[object, str, _Identity]] = {}
         self._caveats: set[str] = set()
+        self._tested_channels: dict[tuple[int, int, bool], object] = {}
 
     @property
     def is_builtin(self) -> bool:
@@ -101,6 +104,7 @@ class Plan:
         metrics = {name.id: m for name, m in zip(self._metric_names, self.metrics, strict=True)}
         job = Job(code, channel, decoder, self.experiment.seed, metrics, sent=sent)
         link = job.link(spec)
+        self._require_independent_frames(link)
         self._warn_once(link.caveat)
         with link.blame("decoder", decoder):
             settings = sums.plain(link.settings)
@@ -146,6 +150,14 @@ class Plan:
                 f" limited steps, so plain counts may be wrong {depth}. --sampler rare has no such"
                 " limit."
             )
+
+    def _require_independent_frames(self, link: Link) -> None:
+        """Test a plugin's channel, once for each length, as every interval rests on this."""
+        channel, is_idle = link.channel, link.sent is not None and link.sent.spec == "nothing"
+        case = id(channel), link.code.E, is_idle
+        if not is_builtin(type(channel)) and case not in self._tested_channels:
+            self._tested_channels[case] = channel
+            require_independent_frames(link)
 
     def _swept(self, kind: Kind, given: object) -> list[Any]:
         parts = [] if given is None else self.skipper.expand(kind, given)

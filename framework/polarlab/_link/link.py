@@ -6,7 +6,7 @@ import hashlib
 import logging
 from collections.abc import Iterable, Sequence
 from types import ModuleType
-from typing import Any, Self, cast
+from typing import Self, cast
 
 import attrs
 import numpy as np
@@ -20,7 +20,16 @@ from polarlab._link import answers
 from polarlab._link.traces import traces_for
 from polarlab._parts import build
 from polarlab._parts.blame import Blame
-from polarlab._parts.interfaces import Channel, Decoded, Decoder, Llrs, Metric
+from polarlab._parts.interfaces import (
+    Channel,
+    ChannelLike,
+    CodeLike,
+    Decoded,
+    Decoder,
+    DecoderLike,
+    Llrs,
+    Metric,
+)
 from polarlab._parts.naming import name_of, spec_of
 from polarlab._parts.prepared import Prepared
 from polarlab._traffic import Frames, Sent, Traffic, page_size, whole_seed
@@ -302,7 +311,14 @@ def _numbers(seeds: Numbers | None, count: int) -> Numbers:
     return numbers
 
 
-def link(code: Any, channel: Any, decoder: Any, *, seed: int = 0, sent: Any = None) -> Link:
+def link(
+    code: CodeLike,
+    channel: ChannelLike | None,
+    decoder: DecoderLike,
+    *,
+    seed: int = 0,
+    sent: CodeLike | None = None,
+) -> Link:
     """Check and prepare a code, a channel and a decoder, which are specs or objects.
 
     Without a channel (None), the link can only decode. `seed` chooses a run's frames, and
@@ -320,7 +336,9 @@ def link(code: Any, channel: Any, decoder: Any, *, seed: int = 0, sent: Any = No
     return made.prepare()
 
 
-def decode(code: Any, decoder: Any, llrs: ArrayLike, channel: Any = None) -> Decoded:
+def decode(
+    code: CodeLike, decoder: DecoderLike, llrs: ArrayLike, channel: ChannelLike | None = None
+) -> Decoded:
     """`link(code, channel, decoder).decode(llrs)`. Keep the link if there is more to decode.
 
     >>> decode("rm:r=1,m=3", "sc", [-2, 3, -1, 2, -0.5, -4, 1, -2]).messages.tolist()

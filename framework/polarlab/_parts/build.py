@@ -1,14 +1,15 @@
 """The functions of the Python API that build one part."""
 
-from typing import Any
+from typing import Any, Literal
 
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
+from polarlab._parts.interfaces import Channel, ChannelLike, CodeLike, Decoder, DecoderLike
 from polarlab._parts.naming import spec_of
 from polarlab._parts.specs import single
 
 
-def code(spec: Any) -> Code:
+def code(spec: CodeLike) -> Code:
     """The code that a spec or a construction gives. A `Code` is returned as it is.
 
     >>> code("rm:r=3,m=7,crc=11").K
@@ -28,11 +29,18 @@ def code(spec: Any) -> Code:
     return built
 
 
-def channel(spec: Any) -> Any:
+def channel(spec: ChannelLike) -> Channel:
     """The channel that a spec names. A channel is returned as it is."""
-    return single("channel", spec)
+    return _part("channel", spec)
 
 
-def decoder(spec: Any) -> Any:
+def decoder(spec: DecoderLike) -> Decoder:
     """The decoder that a spec names. A decoder is returned as it is."""
-    return single("decoder", spec)
+    return _part("decoder", spec)
+
+
+def _part(kind: Literal["channel", "decoder"], spec: object) -> Any:
+    part = single(kind, spec)
+    if not hasattr(part, "prepare"):
+        raise InputError(f"A {kind} is needed here, as a spec or a part, but {part!r} is neither.")
+    return part

@@ -76,6 +76,12 @@ class Decoder(Protocol):
     def prepare(self, code: Code, channel: Channel | None, /) -> Decide | SeededDecide: ...
 
 
+#: Wherever a function asks for a part, it takes the part itself or its spec.
+CodeLike = str | Code | Construction
+ChannelLike = str | Channel
+DecoderLike = str | Decoder
+
+
 class Metric(Protocol):
     """Counts something in each batch, and reports on the sums."""
 

@@ -1,5 +1,6 @@
 """Finds the plugins, each under its own guard, and holds what they register."""
 
+import contextlib
 import functools
 import hashlib
 import linecache
@@ -7,7 +8,7 @@ import logging
 import re
 import sys
 import types
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
@@ -17,7 +18,7 @@ import pluggy
 
 from polarlab import limits
 from polarlab._errors import InputError, unknown
-from polarlab._parts import advice, hooks
+from polarlab._parts import advice, hooks, loading
 
 Kind = Literal["code", "channel", "decoder", "metric", "sampler", "bound", "fact", "command"]
 
@@ -76,6 +77,8 @@ class Registry:
         self.entries: dict[Kind, dict[str, Entry]] = {kind: {} for kind in KINDS}
         self.builtins: dict[Kind, dict[str, Entry]] = {kind: {} for kind in KINDS}
         self.files: dict[str, PluginFile] = {}
+        #: The user's files that each plugin loaded as it was imported, by its path or package.
+        self.loaded_by: dict[str, set[Path]] = {}
         self.problems: list[str] = []
         self._manager = pluggy.PluginManager("polarlab")
         self._manager.add_hookspecs(hooks)
@@ -89,7 +92,13 @@ class Registry:
         points = metadata.entry_points(group="polarlab")
         for point in sorted(points, key=lambda point: (not is_builtin(point), point.value)):
             try:
-                self.register(point.load(), point.value, builtin=is_builtin(point))
+                if is_builtin(point):
+                    plugin = point.load()
+                    loading.count_as_library(plugin)
+                else:
+                    with self._recording(point.module.partition(".")[0]):
+                        plugin = point.load()
+                self.register(plugin, point.value, builtin=is_builtin(point))
             except (Exception, SystemExit) as error:
                 reason = str(error) if isinstance(error, _UnfitError) else repr(error)
                 self._report(f"Plugin {point.name} ({point.value}) is skipped: {reason}")
@@ -105,7 +114,8 @@ class Registry:
         linecache.cache[file.path] = (len(file.source), None, lines, file.path)  # for tracebacks
         if (folder := str(Path(file.path).parent)) not in sys.path:
             sys.path.append(folder)  # for the modules beside it; last, so that they hide none
-        exec(compile(file.source, file.path, "exec"), module.__dict__)
+        with self._recording(file.path):
+            exec(compile(file.source, file.path, "exec"), module.__dict__)
         self._forget(file.path)
         try:
             has_hooks = self.register(module, file.path)
@@ -149,6 +159,13 @@ class Registry:
         tables = (*self.builtins.values(), *self.entries.values())
         everything = (item for entries in tables for item in entries.items())
         return next((name for name, entry in everything if entry.value is cls), None)
+
+    @contextlib.contextmanager
+    def _recording(self, plugin: str) -> Iterator[None]:
+        """An edited plugin keeps its earlier files, as Python imports none of them again."""
+        with loading.recorded() as files:
+            yield
+        self.loaded_by.setdefault(plugin, set()).update(files)
 
     def _enter(self, kind: Kind, name: str, entry: Entry) -> None:
         if entry.builtin:

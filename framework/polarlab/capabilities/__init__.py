@@ -4,15 +4,13 @@ A part offers a capability by having its member. Name the protocol as a base cla
 the member's type. Each function takes any part, and says what holds for one without the member.
 """
 
-import inspect
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeGuard
 
 from polarlab._codes.code import Code
-from polarlab._errors import MalformedError
-from polarlab._parts.fields import parameters
+from polarlab._errors import InputError, MalformedError
 from polarlab._parts.interfaces import Channel
 from polarlab.capabilities._protocols import BY_KIND as BY_KIND
 from polarlab.capabilities._protocols import (
@@ -97,13 +95,15 @@ def check(part: object, *setting: object) -> None:
 
 
 def reads(part: object) -> list[Path]:
-    """The files that a part names. A parameter of that name means another thing."""
+    """The files that a part names in `reads`: one path, or several."""
     named = getattr(part, "reads", ())
-    if inspect.ismethod(named) and not inspect.signature(named).parameters:
-        named = named()
-    is_parameter = "reads" in parameters(type(part))
-    paths = list(named) if isinstance(named, Iterable) and not isinstance(named, str) else [named]
-    return [Path(p) for p in paths if isinstance(p, str | os.PathLike) and not is_parameter]
+    try:
+        return [Path(named)] if isinstance(named, str | os.PathLike) else list(map(Path, named))
+    except TypeError:
+        raise InputError(
+            f"`reads` of {type(part).__name__} must hold the paths of the files that it opens, as"
+            f" an attribute or a property, not {named!r}."
+        ) from None
 
 
 def has_on_rows(construction: object) -> TypeGuard[OnRows]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from polarlab import capabilities
 from polarlab._codes.code import Code
+from polarlab._link.independence import dependence
 from polarlab._parts.interfaces import Bits, Channel, Transmit
 from polarlab._parts.nested import parameter_at
 from polarlab.maths._density import Density
@@ -34,6 +35,8 @@ def check_channel(trial: Trial, codes: Mapping[str, Code]) -> None:
         if transmit is not None:
             with trial.case(name):
                 _noise_from_rng(transmit, channel.prepare(code), code.E)
+                fault = dependence(functools.partial(channel.prepare, code), code.E)
+                require(fault is None, str(fault))
             accepted.append((name, code, transmit))
     if accepted:
         name, code, transmit = max(accepted, key=lambda case: case[1].E)
@@ -59,10 +62,6 @@ def _noise_from_rng(transmit: Transmit, another: Transmit, E: int) -> None:
     require(
         len(np.unique(first, axis=0)) < 8 or not np.array_equal(first, other),
         "another rng gives the same noise. Draw from the rng that is passed, not from your own.",
-    )
-    require(
-        (first != first[0]).any() or (other != other[0]).any() or np.array_equal(first, other),
-        "all frames of a batch get the same noise. Draw it in the shape of the bits, (frames, E).",
     )
     _send(transmit, bits[:1], 1)
 

@@ -1,16 +1,18 @@
 """The entry: which kind of part this is, and the checks that all kinds share."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 import attrs
 import cloudpickle
 
 from polarlab import capabilities
+from polarlab._codes.code import Code
 from polarlab._codes.options import EditedConstruction
 from polarlab._errors import InputError, unknown
 from polarlab._parts import build, grammar, specs
+from polarlab._parts.interfaces import CodeLike, DecoderLike
 from polarlab._parts.naming import spec_of, values_of
 from polarlab._parts.registry import registry
 from polarlab.testing import _samples
@@ -20,22 +22,28 @@ from polarlab.testing._decoders import check_decoder
 from polarlab.testing._members import check_members
 from polarlab.testing._metrics import check_metric
 from polarlab.testing._samplers import check_sampler
-from polarlab.testing._trial import Report, Trial, require
+from polarlab.testing._trial import Report, Trial, progress_display, require
 
 Kind = Literal["code", "channel", "decoder", "metric", "sampler"]
 _KINDS: tuple[Kind, ...] = ("code", "channel", "decoder", "metric", "sampler")
 
 
 def check(
-    part: Any, *, kind: Kind | None = None, codes: Iterable[Any] = (), decoder: Any = None
+    part: Any,
+    *,
+    kind: Kind | None = None,
+    codes: CodeLike | Iterable[CodeLike] = (),
+    decoder: DecoderLike | None = None,
+    progress: bool | None = None,
 ) -> Report:
     """Run the conformance checks on a part, its class or its spec. A fault raises ConformanceError.
 
     A case that the part refuses with an InputError is skipped, but refusing all is a fault.
-    `codes` are tried beside the samples (N from 2 to 64, dynamic frozen bits, CRCs, systematic
-    encoding, rate matching). `decoder` makes the decisions that a metric counts. `kind` is needed
-    only where two kinds share a name. Passing shows that a part keeps the contract, not that it
-    corrects errors well.
+    `codes` are the codes to try. By default they are samples with N from 2 to 64, dynamic frozen
+    bits, CRCs, systematic encoding and rate matching. `decoder` makes the decisions that a metric
+    counts. `kind` is needed only where two kinds share a name. `progress` is shown by default in a
+    terminal or a notebook. Passing shows that a part keeps the contract, not that it corrects
+    errors well.
 
     >>> check("rm:r=1,m=3")
     <construction rm:r=1,m=3 passed 1 cases and refused 0>
@@ -44,12 +52,21 @@ def check(
         raise unknown("kind", kind, _KINDS)
     kind = kind or (_kind_of_spec(part) if isinstance(part, str) else _kind_of_part(part))
     part = specs.single(kind, part() if isinstance(part, type) else part)
-    extra = {
+    given = {
         f"the code {spec_of(c, short=True)}": build.code(c) for c in specs.expand("code", codes)
     }
-    if (extra and kind == "code") or (decoder is not None and kind != "metric"):
+    if (given and kind == "code") or (decoder is not None and kind != "metric"):
         raise InputError("decoder= is only for a metric, and codes= is not for a construction.")
-    trial, samples = Trial(kind, part), _samples.codes() | extra
+    with progress_display(progress) as show:
+        trial = Trial(kind, part, show)
+        _check(trial, kind, given, decoder)
+    return trial.report()
+
+
+def _check(
+    trial: Trial, kind: Kind, given: Mapping[str, Code], decoder: DecoderLike | None
+) -> None:
+    part, samples = trial.part, given or _samples.codes()
     with trial.blame("its members"):
         check_members(kind, _class_of(part))
     with trial.blame("its spec"):
@@ -63,10 +80,9 @@ def check(
     elif kind == "decoder":
         check_decoder(trial, samples)
     elif kind == "sampler":
-        check_sampler(trial, dict([*_samples.codes().items()][::8]) | extra)  # each takes a while
+        check_sampler(trial, given or dict([*samples.items()][::8]))  # each takes a while
     else:
-        check_metric(trial, samples, decoder and build.decoder(decoder))
-    return trial.report()
+        check_metric(trial, samples, None if decoder is None else build.decoder(decoder))
 
 
 def _kind_of_spec(spec: str) -> Kind:

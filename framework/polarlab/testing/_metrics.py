@@ -101,11 +101,10 @@ def _counts_add(metric: Metric, batch: Batch) -> None:
             total = sums.add(total, {key: _padded(part, shape)})
         found, count = total.get(key, 0), _padded(whole[key], shape) if key in whole else 0
         rounds = any(array.dtype.kind == "f" for array in arrays)
+        padding = ", even with zeros added to give them the same shape" if len(shapes) > 1 else ""
         require(
             np.allclose(found, count, rtol=1e-4, atol=1e-4) if rounds else np.all(found == count),
-            f"the count '{key}' of a batch is not the sum of those of its parts"
-            + ", even with zeros added to give them the same shape" * (len(shapes) > 1)
-            + f". {advice}",
+            f"the count '{key}' of a batch is not the sum of those of its parts{padding}. {advice}",
         )
     report = metric.report(whole, _samples.FRAMES)
     require(_is_json(report), f"report must return what JSON can hold, not {report!r:.60}.")

@@ -1,6 +1,7 @@
 """The bookkeeping of one part's checks: the case in hand, refusals, and the first fault."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -8,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from polarlab import capabilities
+from polarlab import capabilities, terminal
 from polarlab._errors import InputError, MalformedError, PluginError
 from polarlab._parts.naming import spec_of
 
@@ -32,8 +33,8 @@ class Report:
 class Trial:
     """Runs cases, and turns whatever goes wrong in one into a ConformanceError that names it."""
 
-    def __init__(self, kind: str, part: Any) -> None:
-        self.part = part
+    def __init__(self, kind: str, part: Any, show: Callable[[str], None]) -> None:
+        self.part, self._show = part, show
         self._name = f"{'construction' if kind == 'code' else kind} {spec_of(part, short=True)}"
         self._passed: dict[str, None] = {}
         self._refused: dict[str, str] = {}
@@ -55,12 +56,14 @@ class Trial:
     @contextlib.contextmanager
     def case(self, label: str) -> Iterator[None]:
         """`blame`, and count the case as passed if it ends."""
+        self._announce(label)
         with self.blame(label):
             yield
         self._passed[label] = None
 
     def accepted(self, label: str, setting: tuple[Any, ...], then: Callable[[], Any]) -> Any:
         """The result of `then`, or None if it or the part's `check` refuses the setting."""
+        self._announce(label)
         with self.blame(label):
             try:
                 capabilities.check(self.part, *setting)
@@ -71,6 +74,9 @@ class Trial:
             require(result is not None, "prepare returns None; it must return a function.")
         return result
 
+    def _announce(self, label: str) -> None:
+        self._show(f"Checking the {self._name}: {len(self._passed)} cases passed, now {label}")
+
     def report(self) -> Report:
         if not self._passed:
             reason = next(iter(self._refused.values()))
@@ -79,6 +85,22 @@ class Trial:
                 f" parameters, and pass codes=[...] that it takes. Its first reason: {reason}"
             )
         return Report(self._name, tuple(self._passed), self._refused)
+
+
+@contextlib.contextmanager
+def progress_display(wanted: bool | None) -> Iterator[Callable[[str], None]]:
+    """A function that shows the case in hand: in place where that is possible, else as lines."""
+    console = terminal.err()
+    if wanted is not False and (console.is_jupyter or not terminal.is_plain(console)):
+        from rich.text import Text
+
+        with console.status("") as status:
+            yield lambda text: status.update(Text(text))
+    elif wanted:
+        # A case is announced as it is prepared and again as it is run, but needs one line.
+        yield functools.cache(lambda text: console.print(text, soft_wrap=True))
+    else:
+        yield lambda text: None
 
 
 def require(condition: Any, fault: str) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import polarlab
+from polarlab._parts.registry import registry
 
 distributed = pytest.importorskip("distributed")
 
@@ -60,6 +61,21 @@ def test_a_cluster_gives_the_local_counts_though_a_worker_is_killed(
     assert by_address == local and len(local) == 2
     failed = command(f"{line} --decoder faulty:how=raise --cluster {client.scheduler.address}")
     assert (failed.returncode, failed.stdout) == (1, "") and "1 // 0" in failed.stderr
+
+
+def test_a_file_that_a_worker_lacks_is_not_taken_for_a_lost_scheduler(client, tmp_path):
+    (table := tmp_path / "table.txt").write_text("1")
+    (tmp_path / "reader.py").write_text(
+        f"import pathlib, polarlab\npathlib.Path({str(table)!r}).read_text()\n"
+        "@polarlab.hookimpl\ndef polarlab_decoders():\n    return {}"
+    )
+    polarlab.load_plugin(tmp_path / "reader.py")
+    table.unlink()
+    try:
+        with pytest.raises(polarlab.PluginError, match=r"FileNotFoundError.*table\.txt"):
+            polarlab.run("rm:r=1,m=3", "bsc:p=0.1", "sc", frames=9, cluster=client)
+    finally:
+        registry.cache_clear()
 
 
 @pytest.fixture

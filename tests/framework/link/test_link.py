@@ -127,6 +127,8 @@ def test_a_built_in_decoder_asks_a_plugin_s_channel_about_the_whole_frame(decode
 
     @attrs.frozen
     class Asked:
+        prepare = None
+
         def density(self, code):
             sizes.add((code.K, code.E))
             return polarlab.Density.gaussian(8)

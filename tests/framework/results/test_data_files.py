@@ -55,7 +55,7 @@ def test_rewritten_weights_never_resume_into_old_counts():
         Holder(tables=("model/w.txt",)),
         naming("model/w.txt"),
         naming(property(lambda self: [Path("model/w.txt")])),
-        naming(lambda self: ["model"]),
+        naming(["model"]),
     ],
 )
 def test_content_counts_and_line_ends_do_not(part):
@@ -77,6 +77,7 @@ def test_a_named_file_must_exist():
         identity_of(naming(["w.txt"]))
 
 
-def test_an_older_part_may_mean_something_else_by_reads():
-    flash = attrs.make_class("Flash", {"reads": attrs.field(default="soft")})
-    assert "reads" not in identity_of(flash()) | identity_of(naming(3))
+@pytest.mark.parametrize("reads", [3, lambda self: ["model"]])
+def test_reads_must_hold_paths(reads):
+    with pytest.raises(polarlab.InputError, match="must hold the paths"):
+        identity_of(naming(reads))

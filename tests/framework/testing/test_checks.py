@@ -113,9 +113,16 @@ def test_a_sound_part_passes(part):
 
 
 def test_refusals_are_honoured_and_reported():
-    report = check(OnlyLong(), codes=["rm:r=3,m=7"])
+    report = check(OnlyLong(), codes=["rm:r=3,m=7", "rm:r=1,m=3"])
     assert all("rm:r=3,m=7" in case for case in report.passed)
     assert set(report.refused.values()) == {"Not today."}
+
+
+def test_only_the_given_codes_are_tried_and_each_case_is_shown(capsys):
+    report = check(Hard(), codes="rm:r=1,m=3", progress=True)
+    lines = capsys.readouterr().err.splitlines()
+    assert all("rm:r=1,m=3" in case for case in report.passed)
+    assert [line.partition(", now ")[2] for line in lines] == list(report.passed)
 
 
 def nan_on_infinity(code, llrs):
@@ -170,7 +177,8 @@ BROKEN = [
     (channel(lambda bits, rng: overwrite(bits, awgn(bits, rng))), "writes to the bits"),
     (channel(lambda bits, rng: awgn(bits, np.random.default_rng(next(calls)))), "same rng"),
     (channel(lambda bits, rng: awgn(bits, np.random.default_rng(0))), "another rng"),
-    (channel(lambda b, rng: 4 - 8.0 * b + rng.normal(0, 2, b.shape[1])), "frames of a batch"),
+    (channel(lambda b, rng: 4 - 8.0 * b + rng.normal(0, 2, b.shape[1])), "not independent"),
+    (channel(lambda bits, rng: awgn(bits, rng) * rng.exponential()), "not independent"),
     (channel(lambda bits, rng: -awgn(bits, rng)), "wrong sign"),
     (
         channel(lambda bits, rng: (1 - 2.0 * bits) * (rng.random(bits.shape) < 0.5)),

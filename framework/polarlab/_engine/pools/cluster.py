@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 import time
+import traceback
 import weakref
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING
 from polarlab._engine.pools import SchedulerLostError
 from polarlab._engine.tasks import Outcome, Task
 from polarlab._engine.worker import perform
-from polarlab._errors import InputError
+from polarlab._errors import InputError, PluginError
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -64,9 +65,11 @@ class ClusterPool:
         if time.monotonic() >= self._next_census:
             before, self._threads = self._threads, self._census()
             if before and not self._threads:
-                doubt = " No task has ended yet: --workers 1 shows whether a plugin crashes."
+                doubt = ""
+                if not self._answered:
+                    doubt = " No task has ended yet: --workers 1 shows whether a plugin crashes."
                 _log.warning(
-                    f"The cluster has no workers left.{doubt * (not self._answered)} The run waits,"
+                    f"The cluster has no workers left.{doubt} The run waits,"
                     f" and goes on when one joins. Ctrl-C stops it. {self._how_to_resume()}"
                 )
 
@@ -104,7 +107,7 @@ class ClusterPool:
 
     async def _try(self, task: Task) -> Outcome:
         with self._scheduler():
-            outcome = await self._client.submit(perform, task, True, pure=False)
+            outcome = await self._client.submit(_perform, task, pure=False)
         if outcome is not None:
             self._answered.add(task.point)
         return outcome
@@ -126,6 +129,18 @@ class ClusterPool:
         if self._resumable:
             return "The counts so far are kept: the same command resumes, on any cluster or none."
         return "Only a run with --out DIR can be resumed."
+
+
+def _perform(task: Task) -> Outcome:
+    """In a worker. It returns exceptions: a raised OSError would pass for a lost scheduler."""
+    try:
+        return perform(task, shared=True)
+    except Exception as error:
+        return PluginError(
+            f"A worker of the cluster raised {type(error).__name__}: {error}. Workers are sent"
+            " the plugin files alone, so all that those read must exist where the workers run.",
+            traceback.format_exc(),
+        )
 
 
 def _client_of(cluster: object) -> "Client":

@@ -16,6 +16,8 @@ def cores() -> int:
     """The cores of this process's affinity and container, but no more than its batch job has."""
     import loky  # slow to import
 
-    names = [*_ALLOCATIONS, *["NCPUS"] * ("PBS_JOBID" in os.environ)]  # others use that name too
+    names = list(_ALLOCATIONS)
+    if "PBS_JOBID" in os.environ:  # outside PBS, other programs use this name too
+        names.append("NCPUS")
     given = (os.environ.get(name, "").strip() for name in names)
     return min([loky.cpu_count(), *(int(n) for n in given if n.isdecimal() and int(n))])

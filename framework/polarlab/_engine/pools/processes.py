@@ -13,13 +13,12 @@ from concurrent.futures import BrokenExecutor, Future
 import loky
 import loky.backend.resource_tracker
 
-from polarlab._engine.pools import child
+from polarlab._engine.pools import child, threads
 from polarlab._engine.pools.cores import cores
 from polarlab._engine.tasks import Outcome, Task
 from polarlab._engine.worker import perform
 from polarlab._parts.registry import registry
 
-_THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _IDLE_SECONDS = 60
 
 _spare: list["ProcessPool"] = []
@@ -53,13 +52,12 @@ class ProcessPool:
         _start_quiet_tracker()
         self._line, self._far_end = multiprocessing.Pipe()
         self._said = set(registry().problems)
-        names = (f"{library}_NUM_THREADS" for library in _THREAD_COUNTS)
         self._executor = loky.ProcessPoolExecutor(
             workers,
             timeout=_IDLE_SECONDS if reusable else None,
             initializer=child.initialize,
             initargs=(self._far_end,),
-            env={name: os.environ.get(name, "1") for name in names},
+            env=threads.environment(),
         )
         self._start()
 

@@ -1,0 +1,90 @@
+"""Describes an object, a function or a class by its content, as bytes that can be hashed.
+
+This is for what no file settles: a notebook's cells, a script's variables, or a parameter that
+holds an object. Equal content gives equal bytes in every process.
+"""
+
+import types
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+
+def described(value: Any, seen: dict[int, Any]) -> Iterator[bytes]:
+    """The description of `value`, with the globals that its functions name.
+
+    `seen` gains, by id, every object that was met on the way, apart from numbers and arrays.
+    """
+    if value is None or isinstance(value, int | float | complex | str | bytes | np.generic):
+        yield repr(value).encode()
+    elif isinstance(value, np.ndarray) and value.dtype != object:
+        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    elif id(value) not in seen:
+        seen[id(value)] = value
+        members = _members(value)
+        yield f"{type(value).__name__}:{len(members)}".encode()
+        for member in members:
+            yield from described(member, seen)
+
+
+def _members(value: Any) -> list[Any]:
+    if isinstance(value, types.ModuleType):
+        return [value.__name__]
+    if isinstance(value, types.FunctionType | type):
+        return _definition(value)
+    if isinstance(value, types.CodeType):
+        return [value.co_code, value.co_names, value.co_consts]
+    if isinstance(value, Mapping):
+        return list(value.items())
+    if isinstance(value, list | tuple | set | frozenset):
+        return list(value) if isinstance(value, list | tuple) else sorted(value, key=repr)
+    if isinstance(value, property):
+        return [value.fget]
+    if _is_from_torch(value, "Tensor"):
+        return [str(value.dtype), _array_of(value)]
+    if _is_from_torch(value, "ScriptModule"):  # it cannot be pickled
+        return [value.state_dict(), [getattr(each, "code", None) for each in value.modules()]]
+    if wrapped := getattr(value, "py_func", None) or getattr(value, "__wrapped__", None):
+        return [wrapped]
+    try:
+        return [type(value), value.__reduce_ex__(2)]
+    except Exception:  # it cannot be pickled, as a lock or an open file cannot
+        return [type(value)]
+
+
+def _is_from_torch(value: Any, class_name: str) -> bool:
+    """`isinstance` for one of PyTorch's classes, without importing PyTorch."""
+    return any(
+        cls.__name__ == class_name and cls.__module__.partition(".")[0] == "torch"
+        for cls in type(value).__mro__
+    )
+
+
+def _array_of(tensor: Any) -> np.ndarray:
+    """A tensor's numbers, whatever its device and layout. Its pickle holds a memory address."""
+    numbers = (tensor.dequantize() if tensor.is_quantized else tensor.to_dense()).detach().cpu()
+    if numbers.is_floating_point():
+        numbers = numbers.double()  # NumPy lacks bfloat16 and the 8-bit floats
+    return np.asarray(numbers.numpy(force=True))
+
+
+def _definition(value: Any) -> list[Any]:
+    if value.__module__ != "__main__" and "<" not in value.__qualname__:
+        return [value.__module__, value.__qualname__]
+    if isinstance(value, type):
+        written = ("__init__", "__call__", "__attrs_post_init__")
+        own = {k: v for k, v in vars(value).items() if not k.startswith("__") or k in written}
+        return [value.__bases__, own]
+    if value.__code__.co_filename.startswith("<attrs"):
+        return []
+    named = {k: value.__globals__[k] for k in _names(value.__code__) if k in value.__globals__}
+    cells = [cell.cell_contents for cell in value.__closure__ or ()]
+    return [value.__code__, named, cells, value.__defaults__, value.__kwdefaults__]
+
+
+def _names(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _names(constant)
