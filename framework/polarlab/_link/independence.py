@@ -82,7 +82,7 @@ def dependence(prepare: Callable[[], Transmit], E: int) -> str | None:
 
 def _is_varied(llrs: NDArray[np.floating]) -> bool:
     """Whether frames differ so much that an honest second draw could not repeat them all."""
-    return len(np.unique(llrs, axis=0)) >= 8 and np.count_nonzero(llrs != llrs[0]) >= 64
+    return len(np.unique(llrs, axis=0)) >= 8 and int(np.count_nonzero(llrs != llrs[0])) >= 64
 
 
 def _reliabilities(llrs: NDArray[np.floating], bits: NDArray[np.uint8]) -> NDArray[np.float64]:

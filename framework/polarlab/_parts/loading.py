@@ -10,13 +10,13 @@ import site
 import sys
 import sysconfig
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FrameType, ModuleType
 from typing import Any
 
 #: For each audit event that loads code, the name of its file from the event's arguments.
-_FILE_OF_EVENT = {
+_FILE_OF_EVENT: dict[str, Callable[..., object]] = {
     "exec": lambda code: getattr(code, "co_filename", None),
     "import": lambda module, extension_file, *_: extension_file,
     "ctypes.dlopen": lambda library: library,
@@ -28,8 +28,8 @@ _library_folders = {
         *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
         *site.getsitepackages(),
         site.getusersitepackages(),
-        Path(sys.base_prefix, "DLLs"),  # the standard extension modules, on Windows
-        Path(__file__).parents[1],
+        f"{sys.base_prefix}/DLLs",  # the standard extension modules, on Windows
+        str(Path(__file__).parents[1]),
     )
 }
 _contents: dict[Path, bytes] = {}

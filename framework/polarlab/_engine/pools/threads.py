@@ -8,7 +8,7 @@ import contextlib
 import os
 import sys
 
-import threadpoolctl
+import threadpoolctl  # type: ignore[import-untyped]
 
 _VARIABLES = [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")]
 
