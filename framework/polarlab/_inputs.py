@@ -3,19 +3,20 @@
 import contextlib
 import os
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
-_commands: list[set[str | Path | int]] = []
+_read: ContextVar[set[str | Path | int] | None] = ContextVar("files read", default=None)
 
 
 @contextlib.contextmanager
 def tracked() -> Iterator[None]:
     """The span of one command. A program that uses the library may rewrite what it has read."""
-    _commands.append(set())
+    token = _read.set(set())
     try:
         yield
     finally:
-        _commands.pop()
+        _read.reset(token)
 
 
 def mark_input(*sources: str | Path | int) -> None:
@@ -23,13 +24,13 @@ def mark_input(*sources: str | Path | int) -> None:
 
     `read_text` and `limits.read_bytes` do this for what they read.
     """
-    if _commands:
-        _commands[-1].update(sources)
+    if (read := _read.get()) is not None:
+        read.update(sources)
 
 
 def is_input(target: Path, others: Iterable[str | Path | int] = ()) -> bool:
     """Whether `target` is a marked file or one of `others`, under any name."""
-    sources = [*others, *(_commands[-1] if _commands else ())]
+    sources = [*others, *(_read.get() or ())]
     return any(is_same_file(target, source) for source in sources)
 
 

@@ -1,7 +1,7 @@
 """The two consoles that every command prints on, and JSON output.
 
 Strings are printed as they are: `[29,39]` in a spec is never markup. Style with `rich.text.Text`.
-Escape codes in them are spelt out, and so are those that a built-in command passes to `print`.
+Escape codes in them are spelt out, so a built-in command prints only through this module.
 """
 
 import functools
@@ -11,38 +11,46 @@ import shlex
 import sys
 from typing import TYPE_CHECKING, Any
 
+from polarlab._console import printable, safe_console
 from polarlab._results.sums import plain
-from polarlab._standard_streams import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
 
     from polarlab.figures import Figure
 
-__all__ = ["command_line", "err", "is_plain", "out", "print_figure", "print_json", "printable"]
+__all__ = [
+    "command_line",
+    "err",
+    "is_plain",
+    "out",
+    "print_figure",
+    "print_json",
+    "print_text",
+    "printable",
+]
 
 
 @functools.cache
 def out() -> "Console":
     """Standard output, for results."""
-    return _console(stderr=False)
+    return safe_console(stderr=False)
 
 
 @functools.cache
 def err() -> "Console":
     """Standard error, for progress and logs. Logs appear above a live display on this console."""
-    return _console(stderr=True)
-
-
-def _console(stderr: bool) -> "Console":
-    from polarlab._console import SafeConsole  # --help and plain pipes start faster without rich
-
-    return SafeConsole(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return safe_console(stderr=True)
 
 
 def is_plain(console: "Console") -> bool:
     """Whether to write plain lines, with no colour or redrawing: when piped, or under NO_COLOR."""
     return not console.is_terminal or console.is_dumb_terminal or console.no_color
+
+
+def print_text(text: str = "") -> None:
+    """Print on standard output as `print` does, with no wrapping, but spell out escape codes."""
+    sys.stdout.write(printable(text) + "\n")
 
 
 def print_json(value: Any) -> None:
@@ -59,7 +67,8 @@ def print_json(value: Any) -> None:
 def print_figure(figure: "Figure") -> None:
     """Draw a figure on standard output, as wide as the terminal, and in colour if it has any."""
     if is_plain(out()):
-        print(figure.terminal(out().width), flush=True)
+        print_text(figure.terminal(out().width))
+        sys.stdout.flush()
     else:
         from rich.text import Text
 

@@ -71,7 +71,7 @@ def design(
             terminal.print_json(fields)
     else:
         report.print()
-        print(hint)
+        terminal.print_text(hint)
 
 
 def _payloads(text: str) -> int | range:

@@ -42,7 +42,7 @@ class Curves:
         if len(self._values) < 2:
             return
         terminal.print_figure(self.figure())
-        print()
+        terminal.print_text()
         rows = [[self._parameter, *map(str, self._values.values())]]
         for code in self._codes:
             records = (self._records.get((code, channel)) for channel in self._values)
@@ -50,7 +50,7 @@ class Curves:
             if code in self._design.floors:
                 rows.append(["  floor", *(rate(self._floor(code, c), 0) for c in self._values)])
         print_table(rows)
-        print()
+        terminal.print_text()
 
     def figure(self) -> Figure:
         """Floors are drawn for the designed code and the best baseline."""

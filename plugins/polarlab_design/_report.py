@@ -52,7 +52,9 @@ class Report:
 
     def print(self) -> None:
         first = self._design.designed
-        print(f"({first.E},{first.K}) codes with {setting_of(first)}, on fresh frames")
+        terminal.print_text(
+            f"({first.E},{first.K}) codes with {setting_of(first)}, on fresh frames"
+        )
         rows = [["code", "frames", "errors", "BLER", "95% interval", "floor", "D_m peak"]]
         for record, analysis in zip(self._records, self._analyses, strict=True):
             errors, floor = record.errors, self._floor(record)
@@ -61,9 +63,9 @@ class Report:
             bounds = "-" if floor is None else rate(floor, 1), f"{analysis.peak:.2f}"
             rows.append([name_of(record.code), *counts, rate_of(record), interval, *bounds])
         print_table(rows)
-        print()
+        terminal.print_text()
         terminal.print_figure(self.figure())
-        print()
+        terminal.print_text()
         self._curves.print()
         for paragraph in filter(None, [self.verdict(), self._curves.verdict(), *self.notes()]):
             print_paragraph(paragraph)

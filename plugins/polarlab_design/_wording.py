@@ -36,11 +36,12 @@ def setting_of(record: polarlab.Record) -> str:
 
 
 def print_paragraph(text: str) -> None:
-    print(textwrap.fill(text, min(terminal.out().width, 100), break_long_words=False))
+    terminal.print_text(textwrap.fill(text, min(terminal.out().width, 100), break_long_words=False))
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
     """The first column is set left, and the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for name, *cells in rows:
-        print(" ", name.ljust(widths[0]), *map(str.rjust, cells, [w + 1 for w in widths[1:]]))
+        padded = map(str.rjust, cells, [width + 1 for width in widths[1:]])
+        terminal.print_text(" ".join([" ", name.ljust(widths[0]), *padded]))

@@ -21,9 +21,9 @@ from polarlab_paper._lab import Lab
 
 def list_figures() -> None:
     for number, figure in FIGURES.items():
-        print(f"{number:>6}  {str(figure.__doc__).splitlines()[0]}")
-    print("claims  The paper's numeric claims, with what we measure and a verdict.")
-    print("   all  Everything above. Try: polarlab paper all --stored --out paper")
+        terminal.print_text(f"{number:>6}  {str(figure.__doc__).splitlines()[0]}")
+    terminal.print_text("claims  The paper's numeric claims, with what we measure and a verdict.")
+    terminal.print_text("   all  Everything above. Try: polarlab paper all --stored --out paper")
 
 
 @attrs.frozen
@@ -59,7 +59,7 @@ class Request:
             else:
                 terminal.print_figure(figure)
             if prints and not self.as_json:
-                print(textwrap.fill(f"{heading}: {caption(number)}", width), end="\n\n", flush=True)
+                terminal.print_text(textwrap.fill(f"{heading}: {caption(number)}", width) + "\n")
         if not self.claims:
             return
         findings = _claims.check(lab)
@@ -69,7 +69,7 @@ class Request:
             for one in report.objects(findings):
                 terminal.print_json(one)
         elif prints:
-            print(report.text(findings, width))
+            terminal.print_text(report.text(findings, width))
 
 
 def _write(path: Path, table: str) -> None:

@@ -1,6 +1,7 @@
 """Runs one command line: loads its plugins, calls the command, and gives the exit status."""
 
-import contextlib
+import errno
+import io
 import logging
 import os
 import re
@@ -11,7 +12,7 @@ from typing import Any
 
 import typer
 
-from polarlab import _inputs, _standard_streams
+from polarlab import _inputs
 from polarlab._cli import commands, folder, logs, wildcards
 from polarlab._cli.code import code
 from polarlab._cli.compare import compare
@@ -22,11 +23,11 @@ from polarlab._cli.plugins import plugins
 from polarlab._cli.replay import replay
 from polarlab._cli.run import run
 from polarlab._cli.show import show
+from polarlab._console import printable
 from polarlab._errors import InputError, PluginError
-from polarlab._parts.registry import load_plugin, registry
-from polarlab._standard_streams import OutputError
+from polarlab._parts.registry import load_plugin
 
-DONE, FAULT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_FAULT, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 COMMANDS: dict[str, Callable[..., Any]] = {
     "run": run,
@@ -44,74 +45,63 @@ COMMANDS: dict[str, Callable[..., Any]] = {
 
 def execute(arguments: Sequence[str]) -> int:
     """Run `polarlab ARGUMENTS...` in this process, and return its exit status."""
-    with _standard_streams.guarded(), _inputs.tracked():
-        try:
-            status = _status_of(arguments)
-            sys.stdout.flush()
-        except OutputError as error:
-            _give_up_output(error)
-            return FAULT
-    return status
-
-
-def _status_of(arguments: Sequence[str]) -> int:
+    _set_encoding()
     try:
-        with logs.shown():
-            _dispatch(arguments)
-    except typer.Exit as stop:
-        return stop.exit_code
+        with logs.shown(), _inputs.tracked():
+            files, rest = _split_plugins(arguments)
+            for file in files:
+                _load(file)
+            program = commands.program(COMMANDS)
+            return program.main(rest or ["--help"], "polarlab", standalone_mode=False) or 0
     except InputError as error:
         logs.say(logging.ERROR, _shortened(str(error)))
-        return BAD_INPUT
-    except PluginError as error:
-        sys.stderr.write(error.trace)
-        logs.say(logging.ERROR, str(error))
-        return FAULT
+        return _BAD_INPUT
     except typer.TyperException as error:
         logs.say(logging.ERROR, _shortened(_usage_message(error)))
         return error.exit_code
-    except (KeyboardInterrupt, typer.Abort):
-        return INTERRUPTED
-    except OutputError:
-        raise
-    except BrokenPipeError:  # --out named a pipe, and its reader has left
-        return FAULT
-    except Exception:
-        traceback.print_exc()
-        return FAULT
-    return DONE
+    except typer.Abort as abort:  # typer takes any EOFError for the end of a prompt's input
+        return _INTERRUPTED if abort.__cause__ is None else _fault(abort.__cause__)
+    except Exception as error:
+        return _fault(error)
+    finally:
+        _drop_unwritable_output()
+
+
+def _set_encoding() -> None:
+    """No character makes a write fail. On Windows, what is piped is UTF-8, as it is elsewhere."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_windows_pipe = sys.platform == "win32" and not stream.isatty()
+            encoding = "utf-8" if is_windows_pipe else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def _fault(error: BaseException) -> int:
+    """Report what is not the user's input. A failed write to a file never gets here as OSError."""
+    number = error.errno if isinstance(error, OSError) and error.filename is None else None
+    if number == errno.EINVAL and sys.platform == "win32":
+        return _FAULT  # the reader of a pipe has left
+    if number in (errno.ENOSPC, errno.EFBIG):
+        logs.say(logging.ERROR, f"Cannot write to standard output: {os.strerror(number)}.")
+    elif isinstance(error, PluginError):
+        sys.stderr.write(printable(error.trace))
+        logs.say(logging.ERROR, str(error))
+    else:
+        sys.stderr.write(printable("".join(traceback.format_exception(error))))
+    return _FAULT
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try it again as it exits, complain, and change the exit status."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _shortened(message: str) -> str:
     """A message that echoes long input loses the middle of it."""
     return re.sub(r"(\S{200})\S{100,}(\S{200})", r"\1...\2", message)
-
-
-def _give_up_output(error: OutputError) -> None:
-    """Say why, and drop what is unwritten: Python would complain of it at its last flush."""
-    with contextlib.suppress(OutputError):
-        if not error.reader_left:
-            logs.say(logging.ERROR, str(error))
-    for stream in (sys.stdout, sys.stderr):
-        try:
-            stream.flush()
-        except OutputError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-
-
-def _dispatch(arguments: Sequence[str]) -> None:
-    files, rest = _split_plugins(arguments)
-    for file in files:
-        _load(file)
-    _inputs.mark_input(*files)
-    program = commands.program(COMMANDS)
-    entry = registry().entries["command"].get(rest[0]) if rest else None
-    is_users = entry is not None and not entry.builtin
-    with (
-        program.make_context("polarlab", rest or ["--help"]) as context,
-        _standard_streams.unescaping() if is_users else contextlib.nullcontext(),
-    ):
-        program.invoke(context)
 
 
 def _load(file: str) -> None:

@@ -73,7 +73,7 @@ def _show(lines: list[tuple[str, str]]) -> None:
     if terminal.is_plain(console):
         width = max(len(label) for label, _ in lines) + 2
         for label, text in lines:
-            print(label.ljust(width) + text.replace("\n", "\n" + " " * width))
+            terminal.print_text(label.ljust(width) + text.replace("\n", "\n" + " " * width))
         return
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold")

@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import sys
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
@@ -10,9 +11,9 @@ from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 import polarlab
 from polarlab._cli import wildcards
+from polarlab._console import printable
 from polarlab._errors import InputError
 from polarlab._parts.registry import registry
-from polarlab._standard_streams import printable
 
 _SETTINGS = {"help_option_names": ["--help", "-h"], "max_content_width": 100}
 
@@ -48,9 +49,7 @@ class _Command(TyperCommand):
             repeats = option.multiple or getattr(option, "count", False)
             if given.count(option) > 1 and not repeats and not getattr(option, "is_flag", False):
                 raise InputError(f"{option.opts[0]} is given twice, but {self.name} takes one.")
-        rest = super().parse_args(ctx, args)
-        wildcards.expand_parameters(self.params, ctx.params)
-        return rest
+        return super().parse_args(ctx, args)
 
 
 def _name(argument: TyperArgument) -> str:
@@ -60,7 +59,7 @@ def _name(argument: TyperArgument) -> str:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"polarlab {polarlab.__version__}")
+        typer.echo(f"polarlab {polarlab.__version__}")
         raise typer.Exit
 
 
@@ -82,10 +81,15 @@ def _polarlab(
     """
 
 
+def _finish(returned: object, **options: object) -> None:
+    """Flush while typer still sees to a closed pipe. What a command returns is no exit status."""
+    sys.stdout.flush()
+
+
 def program(own: Mapping[str, Callable[..., Any]]) -> TyperGroup:
     """The core's commands, then those of plugins. One that cannot be built is named and skipped."""
     app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=_SETTINGS)
-    app.callback(help=_help(_polarlab))(_polarlab)
+    app.callback(help=_help(_polarlab), result_callback=_finish)(_polarlab)
     group = typer.main.get_group(app)
     # The files are loaded before parsing, so a command has this option only for its help.
     plugin_option = next(option for option in group.params if option.name == "plugin")
@@ -110,6 +114,8 @@ def _command(name: str, function: Callable[..., Any], plugin_option: Any) -> Any
     summary = _docstring(function).partition("\n\n")[0]
     app.command(name, cls=_Command, help=_help(function), short_help=summary)(function)
     command = typer.main.get_command(app)
+    for parameter in command.params:
+        wildcards.expand_in(parameter)
     command.params.append(plugin_option)
     return command
 

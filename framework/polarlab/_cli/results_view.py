@@ -1,5 +1,6 @@
 """Prints records on standard output."""
 
+import io
 import json
 import sys
 from collections.abc import Iterable, Sequence
@@ -28,7 +29,8 @@ def print_objects(rows: Iterable[dict[str, Any]]) -> None:
 
 
 def print_csv(records: Sequence[Record]) -> None:
-    write_csv(records, sys.stdout)
+    write_csv(records, text := io.StringIO())
+    sys.stdout.write(terminal.printable(text.getvalue()))
 
 
 def print_table(records: Sequence[Record]) -> None:
@@ -38,7 +40,8 @@ def print_table(records: Sequence[Record]) -> None:
 def print_lines(lines: Sequence[table.Line]) -> None:
     console = terminal.out()
     if terminal.is_plain(console) or len(lines) > _STYLED_LINES:
-        sys.stdout.writelines(f"{text}\n" for text, _ in lines)
+        for text, _ in lines:
+            terminal.print_text(text)
     else:
         console.print(Text("\n").join(Text(*line) for line in lines))
 
@@ -50,5 +53,5 @@ def print_plots(records: Sequence[Record], bounds: Sequence[Any]) -> None:
     from polarlab._report.drawing import figures_of
 
     for figure in figures_of(records, bounds):
-        print()
+        terminal.print_text()
         terminal.print_figure(figure)

@@ -1,29 +1,33 @@
-"""Expands `*`, `?` and `~` in the paths that a command reads, as Windows' shells do not."""
+"""Expands `*`, `?` and `~` in the paths that a command reads, as Windows' shells do not.
+
+typer can do this for every argument, but would then rewrite a label such as "~5 dB" too.
+"""
 
 import glob
 import os
 import sys
 from typing import Any
 
-from polarlab._errors import InputError
+import typer
 
 
-def expand_parameters(parameters: list[Any], values: dict[str, Any]) -> None:
-    """Replace the patterns among `values`. Specs, titles and the files to write stay as typed."""
-    for parameter in filter(_is_read, parameters):
-        value = values.get(parameter.name)
-        if isinstance(value, tuple | list):
-            values[parameter.name] = tuple(path for each in value for path in expanded(str(each)))
-        elif value is not None:
-            first, *others = expanded(str(value))
-            if others:
-                raise InputError(f"{value} matches {len(others) + 1} files, but one is expected.")
-            values[parameter.name] = type(value)(first)
-
-
-def _is_read(parameter: Any) -> bool:
+def expand_in(parameter: Any) -> None:
+    """Give a parameter that names files to read a callback which expands its patterns."""
     is_path = (parameter.metavar or "").strip("[").startswith(("FILE", "DIR"))
-    return is_path and (parameter.param_type_name == "argument" or parameter.name == "overlay")
+    is_read = parameter.param_type_name == "argument" or parameter.name == "overlay"
+    if sys.platform == "win32" and is_path and is_read and parameter.callback is None:
+        parameter.callback = _callback
+
+
+def _callback(context: Any, parameter: Any, value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return tuple(path for pattern in value for path in expanded(str(pattern)))
+    if value is None:
+        return None
+    first, *others = expanded(str(value))
+    if others:
+        raise typer.BadParameter(f"{value} matches {len(others) + 1} files, but one is expected.")
+    return type(value)(first)
 
 
 def expanded(pattern: str) -> list[str]:
@@ -31,6 +35,4 @@ def expanded(pattern: str) -> list[str]:
     if sys.platform != "win32":
         return [pattern]
     pattern = os.path.expanduser(pattern)  # noqa: PTH111
-    if not {"*", "?"} & set(pattern):
-        return [pattern]
     return sorted(glob.glob(pattern.replace("[", "[[]"))) or [pattern]  # noqa: PTH207

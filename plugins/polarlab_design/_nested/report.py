@@ -27,7 +27,9 @@ class OrderReport:
 
     def print(self) -> None:
         design = self._design
-        print(f"The {design.parameter} for a BLER of {self._target:g}, on fresh frames")
+        terminal.print_text(
+            f"The {design.parameter} for a BLER of {self._target:g}, on fresh frames"
+        )
         rows = [["K", "designed", design.baseline, "gain", "95% interval"]]
         for K, needs in design.required.items():
             gain = design.gains.get(K)
@@ -35,13 +37,13 @@ class OrderReport:
             values = (self._number(one.value) if one else "-" for one in needs)
             rows.append([str(K), *values, *cells])
         print_table(rows)
-        print()
+        terminal.print_text()
         if len(design.gains) > 1:
             y, low, high = zip(*map(attrs.astuple, design.gains.values()), strict=True)
             series = Series("", list(design.gains), y, low, high, "marked")
             title = f"Gain over {design.baseline}"
             terminal.print_figure(Figure([series], "K", design.parameter, title))
-            print()
+            terminal.print_text()
         print_paragraph(self.verdict())
 
     def verdict(self) -> str:

@@ -14,8 +14,8 @@ from rich.text import Text
 
 import polarlab
 from polarlab import terminal, textfiles
-from polarlab._cli import wildcards
-from polarlab._console import SafeConsole
+from polarlab._cli import app, wildcards
+from polarlab._console import safe_console
 
 ESCAPE = "\x1b]0;title\x07\x1b[2J\x9b1m"
 SPELT = r"\x1b]0;title\x07\x1b[2J\x9b1m"
@@ -50,7 +50,7 @@ def test_escape_codes_in_a_name_are_spelt_out(cli):
 
 def test_a_console_keeps_its_own_styles():
     file = io.StringIO()
-    SafeConsole(file=file, force_terminal=True, color_system="standard").print(
+    safe_console(file=file, force_terminal=True, color_system="standard").print(
         Text("\x1b[2J", "bold")
     )
     assert file.getvalue() == "\x1b[1m\\x1b[2J\x1b[0m\n"
@@ -94,15 +94,16 @@ def test_a_full_standard_output_gets_one_line():
     assert done.stderr == "Error: Cannot write to standard output: No space left on device.\n"
 
 
-@pytest.mark.parametrize("number", [errno.EINVAL, errno.EPIPE, errno.ENOSPC])
+@pytest.mark.parametrize("number", [errno.EINVAL, errno.ENOSPC])
 @pytest.mark.parametrize("command", ["plugins", "code rm:r=1,m=3", "encode --code rm:r=1,m=3"])
-def test_a_reader_that_has_left_is_no_error_to_show(cli, monkeypatch, number, command):
+def test_a_reader_that_has_left_on_windows_is_no_error_to_show(cli, monkeypatch, number, command):
     class Failing(io.BytesIO):
         def write(self, content):
             if content:
                 raise OSError(number, os.strerror(number))
 
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(Failing(), write_through=True))
+    monkeypatch.setattr(app, "sys", SimpleNamespace(**vars(sys) | {"platform": "win32"}))
     outcome = cli(*command.split(), stdin="1011")
     assert outcome.status == 1
     assert outcome.err.count("\n") == (number == errno.ENOSPC)
