@@ -23,7 +23,11 @@ RELEASED = {tuple(line.split(":")[0].split()): line.split(":")[1].split() for li
 @pytest.mark.parametrize(("kind", "name"), RELEASED)
 def test_a_later_parameter_of_a_released_part_is_declared_added(kind, name):
     cls = CodeOptions if kind == "options" else registry().builtins[kind][name].value
-    original = [key for key, parameter in parameters(cls).items() if not parameter.added]
+    original = [
+        key
+        for key, parameter in parameters(cls).items()
+        if key in RELEASED[kind, name] or not (parameter.added or parameter.formerly is not None)
+    ]
     assert original == RELEASED[kind, name], "Declare it with polarlab.parameter(..., added=True)."
 
 

@@ -27,6 +27,7 @@ def parameter(
     shown: bool = False,
     added: bool = False,
     hexadecimal: bool = False,
+    formerly: Any = None,
 ) -> Any:
     """An attrs field with help text, a checked type and, for numbers, an inclusive range.
 
@@ -34,16 +35,22 @@ def parameter(
     One that is `added` after counts were stored is left out of specs and identities at its
     default, which must behave as the part did without it. A whole number may be given as 1e6,
     and a `hexadecimal` one, such as a mask, as 0xff too.
+
+    To change a default after counts were stored, give the first default as `formerly`. For a new
+    parameter whose default changes what the part does, give the value that does what it did.
+    The stored counts then belong to that value, and are never added to those of the new default.
     """
     if added and default is REQUIRED:
         raise TypeError("An added parameter needs a default: what the part did without it.")
+    if added and formerly is not None:
+        raise TypeError("Once its default has changed, a parameter takes formerly without added.")
     whole = attrs.Converter(_whole, takes_self=True, takes_field=True)
     return attrs.field(
         default=default,
         converter=whole if converter is None else [converter, whole],
         validator=_validate,
         metadata={"help": help, "low": low, "high": high}
-        | {"shown": shown, "added": added, "hexadecimal": hexadecimal},
+        | {"shown": shown, "added": added, "hexadecimal": hexadecimal, "formerly": formerly},
     )
 
 
@@ -60,6 +67,7 @@ class Parameter:
     shown: bool = False
     added: bool = False
     hexadecimal: bool = False
+    formerly: Any = None
 
     @property
     def required(self) -> bool:
@@ -153,7 +161,7 @@ def _parameter(field: Any, hint: Any) -> Parameter:
     kinds = tuple(_as_tuple(kind) for kind in members if kind is not type(None))
     known = {
         key: field.metadata[key]
-        for key in ("help", "low", "high", "shown", "added", "hexadecimal")
+        for key in ("help", "low", "high", "shown", "added", "hexadecimal", "formerly")
         if key in field.metadata
     }
     return Parameter(field.name, default, kinds, **known)

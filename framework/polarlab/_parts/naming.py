@@ -8,6 +8,7 @@ import attrs
 
 from polarlab._codes.code import Code
 from polarlab._codes.options import EditedConstruction
+from polarlab._errors import InputError
 from polarlab._parts import grammar
 from polarlab._parts.fields import Parameter, parameters
 from polarlab._parts.registry import registry
@@ -53,6 +54,45 @@ def values_of(part: Any, *, short: bool = False) -> dict[str, Any]:
         if (value := getattr(part, key)) is not None
         and not (_omits_default(parameter, short) and _is_default(parameter, value))
     }
+
+
+def identifying_values(part: Any) -> dict[str, Any]:
+    """The parameters that set a part's counts apart from others of its name and revision.
+
+    They are those of its short spec, by the defaults that it was first released with. So neither
+    a new parameter nor a new default changes what stored counts stand for.
+    """
+    values = values_of(part, short=True)
+    for key, parameter in parameters(type(part)).items():
+        if parameter.formerly is not None:
+            values[key] = getattr(part, key)
+            if format_value(values[key]) == format_value(parameter.formerly):
+                del values[key]
+    return values
+
+
+def completed_spec(stored: str) -> str:
+    """A stored canonical spec, with what it meant by each parameter that came after it.
+
+    Only a parameter that has `formerly` is filled in, as today's default would misstate it.
+    """
+    try:
+        name, texts = grammar.parse(stored)
+    except InputError:
+        return stored
+    values = {key: ",".join(items) for key, items in texts.items()}
+    completed = {
+        key: f"({completed_spec(text[1:-1])})" if text[0] + text[-1] == "()" else text
+        for key, text in values.items()
+    }
+    entry = next((kind[name] for kind in registry().entries.values() if name in kind), None)
+    if entry is not None and isinstance(entry.value, type):
+        for key, parameter in parameters(entry.value).items():
+            if parameter.formerly is not None:
+                completed.setdefault(key, format_value(parameter.formerly))
+    if completed == values:
+        return stored
+    return f"{name}:" + ",".join(f"{key}={text}" for key, text in completed.items())
 
 
 def _omits_default(parameter: Parameter, short: bool) -> bool:

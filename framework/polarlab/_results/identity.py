@@ -13,7 +13,7 @@ from polarlab import _traffic, capabilities
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts.fields import parameters
-from polarlab._parts.naming import format_value, name_of, values_of
+from polarlab._parts.naming import format_value, identifying_values, name_of, values_of
 from polarlab._parts.registry import registry
 from polarlab._results import data_files, former, sources
 
@@ -32,12 +32,13 @@ def id_of(identity: dict[str, Any]) -> str:
 def identity_of(part: Any) -> dict[str, Any]:
     """A part's name, revision and parameters, with the content of the files that it reads.
 
-    Where the revision is declared, parameters at their defaults are left out, so that a later
-    release may add one. Nested parts and files always count, as they can change by themselves.
+    Where the revision is declared, parameters at their first defaults are left out, so that a
+    later release may add one. Nested parts and files always count, as they can change by
+    themselves.
     """
     cls = type(part)
     if attrs.has(cls):
-        changed = values_of(part, short=_declared_revision(cls) is not None)
+        changed = values_of(part) if _declared_revision(cls) is None else identifying_values(part)
         values = {k: v for k, v in _typed_values(part).items() if k in changed or _can_change(v)}
     else:
         values = getattr(part, "__dict__", {})

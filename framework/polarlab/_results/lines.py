@@ -6,6 +6,7 @@ from typing import Any
 
 from polarlab._codes.code import Code
 from polarlab._codes.file import code_from_dict, code_to_dict
+from polarlab._parts.naming import completed_spec
 from polarlab._results import former, large_codes, spans, sums
 from polarlab._results.description import Description, MetricName
 from polarlab._results.tally import Tally
@@ -70,9 +71,9 @@ def read_formerly(line: Line) -> dict[str, str]:
 def read_point(line: Line, code: Code) -> Description:
     return Description(
         id=_typed(line, "id", str),
-        code=_typed(line, "code", str),
-        channel=_typed(line, "channel", str),
-        decoder=_typed(line, "decoder", str),
+        code=completed_spec(_typed(line, "code", str)),
+        channel=completed_spec(_typed(line, "channel", str)),
+        decoder=completed_spec(_typed(line, "decoder", str)),
         built_code=code,
         identity=_typed(line, "identity", dict),
         settings=_typed(line, "settings", dict) if "settings" in line else {},
