@@ -24,6 +24,7 @@ DECODERS = [
     "fixed-scl:L=8",
     "soscl:L=8",
     "sci",
+    "bp",
     "bp:scale=0.9375",
     "scan:iterations=4",
     "fano",

@@ -14,7 +14,17 @@ from polarlab_decoders._shared.flips import Flipped, FlipSearch, Floats, Llrs
 
 
 def _order_field() -> Any:
-    return polarlab.parameter(1, "The most flips in one pass.", low=1, high=16)
+    help = "The most flips in one pass; by default 1 with metric=plain."
+    return polarlab.parameter("any", help, low=1, high=16, shown=True, formerly=1)
+
+
+def _with_order(given: dict[str, Any]) -> dict[str, Any]:
+    """The plain metric names the original flip decoders, which make one flip in each pass."""
+    return {"order": 1} | given if given.get("metric") == "plain" else given
+
+
+def _most_flips(decoder: "DscFlip | SclFlip", code: polarlab.Code) -> int:
+    return code.N if decoder.order == "any" else decoder.order
 
 
 def _metric_field() -> Any:
@@ -29,7 +39,7 @@ def _alpha(decoder: "DscFlip | SclFlip") -> float | None:
     return None
 
 
-@attrs.frozen
+@attrs.frozen(init=False)
 class DscFlip:
     """Dynamic SC-flip (Chandesris, Savin and Declercq); with metric=plain, SC-flip.
 
@@ -48,7 +58,7 @@ class DscFlip:
     """
 
     attempts: int = options.attempts_field(10)
-    order: int = _order_field()
+    order: int | Literal["any"] = _order_field()
     metric: Literal["dynamic", "plain"] = _metric_field()
     alpha: float = polarlab.parameter(0.3, "Scales LLRs in the metric.", low=0.001, high=1000)
     arithmetic: options.Arithmetic = options.arithmetic_field()
@@ -56,7 +66,8 @@ class DscFlip:
     provides: ClassVar = ("cost",)
     revision: ClassVar = 1
 
-    def __attrs_post_init__(self) -> None:
+    def __init__(self, **given: Any) -> None:
+        self.__attrs_init__(**_with_order(given))  # type: ignore[attr-defined]
         _alpha(self)
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
@@ -76,11 +87,13 @@ class DscFlip:
                 paths.decide(), traces=cost.trace(paths.cost if "cost" in wants else {})
             )
 
-        def rate(llrs: Llrs, flipped: Flipped | None) -> Floats:
+        def rate(llrs: Llrs, flipped: Flipped | None) -> tuple[polarlab.Decoded, Floats]:
             paths = sc(llrs, flipped=flipped, bit_llrs=True)
-            return np.abs(paths.bit_llrs[:, code.information], dtype=float) * paths.units[:, None]
+            magnitudes = np.abs(paths.bit_llrs.take(code.information, axis=1), dtype=float)
+            return paths.decide(), magnitudes * paths.units[:, None]
 
-        return FlipSearch(code, 1, decode, rate, self.attempts, self.order, _alpha(self))
+        order = _most_flips(self, code)
+        return FlipSearch(code, 1, decode, rate, self.attempts, order, _alpha(self))
 
 
 def _weights(metric: float, best: float, kept: bool) -> tuple[float, float]:
@@ -88,9 +101,9 @@ def _weights(metric: float, best: float, kept: bool) -> tuple[float, float]:
     return (weight, 0) if kept else (0, weight)
 
 
-@attrs.frozen
+@attrs.frozen(init=False)
 class SclFlip:
-    """SCL-flip, and with order over 1 dynamic SCL-flip (see arXiv 2303.12609).
+    """Dynamic SCL-flip, and with order=1 SCL-flip (see arXiv 2303.12609).
 
     While no path passes the CRC, SCL runs again, and at a set of bits keeps the candidates that
     it would have dropped. Sets are chosen as by `dsc-flip`, with this in place of |L_j|:
@@ -104,7 +117,7 @@ class SclFlip:
 
     L: int = options.list_size_field()
     attempts: int = options.attempts_field(16)
-    order: int = _order_field()
+    order: int | Literal["any"] = _order_field()
     metric: Literal["dynamic", "plain"] = _metric_field()
     alpha: float = polarlab.parameter(
         0.4, "Scales the log-ratios in the metric.", low=0.001, high=1000
@@ -114,7 +127,8 @@ class SclFlip:
     provides: ClassVar = ("cost",)
     revision: ClassVar = 1
 
-    def __attrs_post_init__(self) -> None:
+    def __init__(self, **given: Any) -> None:
+        self.__attrs_init__(**_with_order(given))  # type: ignore[attr-defined]
         _alpha(self)
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
@@ -128,15 +142,19 @@ class SclFlip:
 
         self.check(code, channel)
         scl = kit.scl(code, self.L, self.arithmetic)
-        weighing = kit.scl(code, self.L, self.arithmetic, rules=kit.Rules(sums=_weights))
+        summing = kit.scl(code, self.L, self.arithmetic, rules=kit.Rules(sums=_weights))
 
         def decode(llrs: Llrs, flipped: Flipped | None) -> polarlab.Decoded:
             best = scl.best(llrs, flipped=flipped, cost="cost" in wants)
             return kit.decide(code, best.codewords, best.failed, traces=cost.trace(best.cost))
 
-        def rate(llrs: Llrs, flipped: Flipped | None) -> Floats:
-            kept, dropped = weighing.best(llrs, flipped=flipped).sums.astype(float)
+        def rate(llrs: Llrs, flipped: Flipped | None) -> tuple[polarlab.Decoded, Floats]:
+            best = summing.best(llrs, flipped=flipped)
+            kept, dropped = best.sums.astype(float, order="C")
             with np.errstate(divide="ignore"):
-                return abs(np.log(kept / dropped))  # at a flipped bit, the two have changed places
+                # At a flipped bit, the two have changed places.
+                log_ratios = abs(np.log(kept / dropped))
+            return kit.decide(code, best.codewords, best.failed), log_ratios
 
-        return FlipSearch(code, self.L, decode, rate, self.attempts, self.order, _alpha(self))
+        order = _most_flips(self, code)
+        return FlipSearch(code, self.L, decode, rate, self.attempts, order, _alpha(self))

@@ -14,6 +14,9 @@ from polarlab_decoders._shared import linear, options
 
 #: The largest N.
 LENGTH = 1 << 12
+MOST_QUERIES = 10**15
+#: The most parity bits without a cap. A frame that is lost then takes a few seconds.
+PARITY_BITS = 32
 
 
 @attrs.frozen
@@ -23,8 +26,9 @@ class Orbgrand:
     It ranks the bits from the least reliable on, as 1, 2, ..., and flips sets of them in the hard
     decision until a codeword results. Sets come in the order of the sum of rank + c over their
     bits. The `basic` model has c = 0, and `1-line` fits c to each frame. The counter `queries`
-    holds the words tried, the hard decision included. A frame that needs more than `cap` is a
-    declared failure. The work grows as 2^(E - K), so it suits codes with few parity bits.
+    holds the words tried, the hard decision included. It never gives up, unless there is a `cap`:
+    a frame that needs more queries is then a declared failure. The work grows as 2^(E - K), so it
+    suits codes with few parity bits, and one with more than 32 needs a cap.
 
     >>> decode = Orbgrand().prepare(polarlab.Code(4, [1, 2, 3]), None)
     >>> decode(np.array([[3, 1, 4, -2]], np.float32)).counters["queries"].tolist()
@@ -34,7 +38,9 @@ class Orbgrand:
     model: Literal["basic", "1-line"] = polarlab.parameter(
         "basic", "Reliability against rank: a line through 0, or with a fitted intercept."
     )
-    cap: int = polarlab.parameter(10**6, "The most queries for a frame.", low=1, high=10**15)
+    cap: int | Literal["none"] = polarlab.parameter(
+        "none", "The most queries for a frame.", low=1, high=MOST_QUERIES, formerly=10**6
+    )
     guess: bool = options.guess_field()
 
     revision: ClassVar = 1
@@ -42,6 +48,13 @@ class Orbgrand:
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
         options.refuse_idle_guess(self.guess, channel)
         limits.require("N for orbgrand", code.N, LENGTH)
+        parity_bits = len(_sent_positions(code)) - code.block.K
+        if self.cap == "none" and parity_bits > PARITY_BITS:
+            raise polarlab.InputError(
+                f"This code has {parity_bits} parity bits, so orbgrand would need about"
+                f" 2^{parity_bits} queries for a frame that is hard to decode. Use osd or scl, or"
+                " let it give up with cap=1e6, which raises its BLER."
+            )
 
     def prepare(
         self, code: polarlab.Code, channel: polarlab.Channel | None
@@ -50,12 +63,13 @@ class Orbgrand:
 
         self.check(code, channel)
         sent = SentCode.of(code)
+        cap = MOST_QUERIES if self.cap == "none" else self.cap
         ties_fail = options.needs_unique_answer(self.guess, channel)
 
         def decode(llrs: NDArray[np.float32]) -> polarlab.Decoded:
             seen = llrs.take(sent.positions, axis=1)
             words, queries, failed = noise_guessing.decode(
-                seen, sent.checks, self.model == "1-line", self.cap
+                seen, sent.checks, self.model == "1-line", cap
             )
             if ties_fail:
                 failed |= noise_guessing.is_ambiguous(seen, sent.checks) | (
@@ -64,6 +78,10 @@ class Orbgrand:
             return polarlab.Decoded(sent.messages(words), failed, {"queries": queries})
 
         return decode
+
+
+def _sent_positions(code: polarlab.Code) -> NDArray[np.int64]:
+    return np.arange(code.N) if code.sent is None else np.unique(code.sent)
 
 
 @attrs.frozen(eq=False)
@@ -81,7 +99,7 @@ class SentCode:
 
     @classmethod
     def of(cls, code: polarlab.Code) -> "SentCode":
-        positions = np.arange(code.N) if code.sent is None else np.unique(code.sent)
+        positions = _sent_positions(code)
         generator, offset = (array[..., positions] for array in linear.generator_and_offset(code))
         augmented = np.hstack([generator, np.eye(code.K, dtype=np.uint8)])
         reduced, pivots = gf2.row_reduce(augmented, np.arange(len(positions)))

@@ -10,7 +10,7 @@ import polarlab
 from polarlab_decoders._shared import iterative
 
 
-@attrs.frozen
+@attrs.frozen(init=False)
 class Scan(iterative.Iterative):
     """Soft cancellation (Fayyaz and Barry): BP's messages in SC's order. Static frozen bits only.
 
@@ -18,7 +18,7 @@ class Scan(iterative.Iterative):
     iterations do the work of many of BP's. Decisions, early stopping, `soft` and the counter
     `iterations` are as for `bp`.
 
-    >>> decode = Scan(iterations=1).prepare(polarlab.Code(4, [1, 2, 3]), None)
+    >>> decode = Scan(iterations=1, arithmetic="min-sum").prepare(polarlab.Code(4, [1, 2, 3]), None)
     >>> decode(np.array([[4, 2, 3, -1]], np.float32)).soft.tolist()
     [[3.0, 1.0, 2.0, 1.0]]
     """

@@ -74,13 +74,14 @@ def plain_decode(name, code, llrs, iterations, early_stop, arithmetic="min-sum",
 
 
 def assert_equals_twin(lab, name, code, llrs, early_stop):
-    decoded = lab.decode(f"{name}:iterations=6,early_stop={early_stop}", code, llrs)
+    spec = f"{name}:arithmetic=min-sum,iterations=6,early_stop={early_stop}"
+    decoded = lab.decode(spec, code, llrs)
     messages, soft, iterations, margin = plain_decode(name, code, llrs, 6, early_stop)
     assert (decoded.soft == soft).all()
     assert (decoded.counters["iterations"] == iterations).all()
     # A tie is broken on the bits of a node without frozen bits, where the twin breaks it on u.
     assert (decoded.messages == messages)[(margin > 0) | code.systematic].all()
-    strict = lab.decode(f"{name}:iterations=6,early_stop={early_stop}", code, llrs, "bec:epsilon=0")
+    strict = lab.decode(spec, code, llrs, "bec:epsilon=0")
     assert (strict.failed == (margin == 0) | decoded.failed).all()
 
 
@@ -135,7 +136,7 @@ def test_llrs_of_one_magnitude_keep_their_ties_and_their_scale(lab):
     code = polarlab.code("5g:N=64,K=32,E=56,matching=shorten")
     llrs = lab.draw(code, "bsc:p=0.08", 100).llrs
     unit = abs(llrs).min()
-    decoded, whole = lab.decode("bp", code, llrs), lab.decode("bp", code, llrs / unit)
+    decoded, whole = (lab.decode("bp:scale=1", code, each) for each in (llrs, llrs / unit))
     assert (decoded.messages == whole.messages).all()
     assert (decoded.soft == whole.soft * unit).all()
     assert (decoded.soft[:, code.shortened] == np.inf).all()

@@ -94,7 +94,7 @@ def test_on_erasures_it_fails_just_where_no_answer_is_unique(spec):
 
 def test_segments_are_decoded_one_by_one():
     [record] = polarlab.run(
-        "nr:link=uplink,A=1013,E=1100", "biawgn:ebn0=7.5", Orbgrand(), frames=20, workers=1
+        "nr:link=uplink,A=1013,E=1100", "biawgn:ebn0=7.5", Orbgrand(cap=10**6), frames=20, workers=1
     )
     assert record.errors == 0 and record.counters["queries"]["mean"] > 2
 

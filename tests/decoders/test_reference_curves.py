@@ -17,7 +17,7 @@ HALF = "ga:N=4096,K=2048,channel=(biawgn:ebn0={ebn0})"
 PREFIX = "Polar_N2048_K1723_"
 CURVES = [
     *[
-        (f"{PREFIX}SCAN_GA_naive_i{i}_p32", LONG, f"scan:iterations={i}", [3, 3.5, 4])
+        (f"{PREFIX}SCAN_GA_naive_i{i}_p32", LONG, f"scan:iterations={i},scale=1", [3, 3.5, 4])
         for i in (1, 2, 3, 4)
     ],
     ("Polar_N128_K96_SC_NO_SYS_p08", SHORT, "fixed-sc", [2, 3, 4, 5]),

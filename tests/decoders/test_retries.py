@@ -55,7 +55,8 @@ def plain_flipping(code, llrs, L, attempts, order, alpha):
     [
         ("dsc-flip:attempts=5,metric=plain", (1, 5, 1, None)),
         ("dsc-flip:attempts=7,order=3", (1, 7, 3, 0.3)),
-        ("scl-flip:L=2,attempts=4", (2, 4, 1, 0.4)),
+        ("dsc-flip:attempts=30", (1, 30, math.inf, 0.3)),
+        ("scl-flip:L=2,attempts=4,order=1", (2, 4, 1, 0.4)),
         ("scl-flip:L=2,attempts=6,order=2,alpha=0.7", (2, 6, 2, 0.7)),
     ],
 )

@@ -21,5 +21,7 @@ def trace(cost: Cost) -> dict[str, NDArray[Any]]:
 
 def add(total: Mapping[str, Any], frames: NDArray[np.int64], more: Mapping[str, Any]) -> None:
     """Add the cost in the traces `more` to those `frames` of the traces `total`."""
-    for name in total["cost"].dtype.names if "cost" in total else ():
+    if "cost" not in total:
+        return
+    for name in total["cost"].dtype.names:
         np.add.at(total["cost"][name], frames, more["cost"][name])

@@ -1,7 +1,7 @@
 """What BP and SCAN share: they pass the same messages on the same graph, in different orders."""
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -23,17 +23,24 @@ def early_stop_parameter(default: bool) -> bool:
     return polarlab.parameter(default, "Stop when the decisions on u and on x agree.")
 
 
-@attrs.frozen
+@attrs.frozen(init=False)
 class Iterative:
     """The fields and the work of a decoder on the polar factor graph."""
 
-    scale: float = polarlab.parameter(1.0, "Factor on each min-sum check node.", low=0.5, high=1)
-    arithmetic: options.Arithmetic = polarlab.parameter("min-sum", "The check node.")
+    scale: float = polarlab.parameter(
+        1.0, "Factor on each check node. Giving it selects min-sum.", low=0.5, high=1
+    )
+    arithmetic: options.Arithmetic = polarlab.parameter(
+        "exact", "The check node; exact is sum-product.", formerly="min-sum"
+    )
     guess: bool = options.guess_field()
 
     revision: ClassVar = 1
 
-    def __attrs_post_init__(self) -> None:
+    def __init__(self, **given: Any) -> None:
+        if "scale" in given:
+            given.setdefault("arithmetic", "min-sum")
+        self.__attrs_init__(**given)  # type: ignore[attr-defined]
         if self.scale != 1 and self.arithmetic == "exact":
             raise polarlab.InputError("scale corrects min-sum, so it needs arithmetic=min-sum.")
 
@@ -60,8 +67,9 @@ class Iterative:
 
         self.check(code, channel)
         graph = factor_graph.Graph(code, serial)
+        exact = options.arithmetic_for(self.arithmetic, channel) == "exact"
         settings = factor_graph.Options(
-            iterations, early_stop, self.arithmetic == "exact", float(self.scale), code.systematic
+            iterations, early_stop, exact, float(self.scale), code.systematic
         )
         ties_fail = options.needs_unique_answer(self.guess, channel)
 
