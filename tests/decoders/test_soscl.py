@@ -55,7 +55,7 @@ def plain_soft_output(code, llrs, L):
 def test_soscl_equals_its_twin(lab, spec, L):
     code = polarlab.code(spec)
     llrs = lab.draw(code, "biawgn:ebn0=0.5", 8).llrs
-    decoded, compared = lab.decode(f"soscl:L={L}", code, llrs), 0
+    decoded, compared = lab.decode(f"soscl:L={L},calibrate=false", code, llrs), 0
     for k, frame in enumerate(llrs):
         paths, probability, soft = plain_soft_output(code, frame, L)
         if paths.margin > 1e-4:
@@ -70,26 +70,48 @@ def test_soscl_equals_its_twin(lab, spec, L):
 def calibration(lab, spec, channel, decoder, count):
     code = polarlab.code(spec)
     sent = lab.draw(code, channel, count)
-    batch = polarlab.Batch(code, *sent, lab.decode(decoder, code, sent.llrs), 0)
+    batch = polarlab.Batch(code, *sent, lab.decode(decoder, code, sent.llrs, channel), 0)
     return Calibration().report(Calibration().count(batch), count)
 
 
 @pytest.mark.parametrize("spec", ["drm:r=3,m=7", "drm:r=3,m=6,crc=6"])
 @pytest.mark.parametrize("L", [1, 4])
 def test_the_probability_is_calibrated_with_random_frozen_bits(lab, spec, L):
-    report = calibration(lab, spec, "biawgn:ebn0=2", f"soscl:L={L}", 30_000)
+    report = calibration(lab, spec, "biawgn:ebn0=2", f"soscl:L={L},calibrate=false", 30_000)
     assert sum(row["predicted"] * row["frames"] >= 5 for row in report["bins"]) >= 4
     for row in report["bins"]:
         assert stats.binomtest(row["errors"], row["frames"], row["predicted"]).pvalue > 1e-4, row
 
 
-def test_static_frozen_bits_are_overconfident_and_warned_of(lab):
-    report = calibration(lab, "rm:r=3,m=7", "biawgn:ebn0=2", "soscl:L=4", 10_000)
-    assert report["value"] < 0.9 * report["observed"]["value"]
-    decoder = polarlab.decoder("soscl:L=16")
-    assert "too high" in decoder.caveat(polarlab.code("rm:r=3,m=7"), None)
-    assert decoder.caveat(polarlab.code("drm:r=3,m=7"), None) is None
-    assert decoder.caveat(polarlab.code("rm:r=1,m=3"), None) is None  # nothing is dropped
+def errors_in_confident_frames(report):
+    """Those predicted and those made, in the frames that were rated 99% or better."""
+    bins = [row for row in report["bins"] if row["up_to"] <= 0.01]
+    return sum(r["predicted"] * r["frames"] for r in bins), sum(r["errors"] for r in bins)
+
+
+@pytest.mark.parametrize(
+    ("spec", "channel", "L"),
+    [
+        ("rm:r=3,m=7", "biawgn:ebn0=2", 1),
+        ("rm:r=3,m=6,crc=6,E=56,matching=puncture", "biawgn:ebn0=3", 2),
+        pytest.param("rm:r=4,m=8,crc=6", "biawgn:ebn0=2", 4, marks=pytest.mark.slow),
+        pytest.param("rm:r=3,m=7", "bec:epsilon=0.42", 4, marks=pytest.mark.slow),
+    ],
+)
+def test_the_default_is_calibrated_with_static_frozen_bits(lab, spec, channel, L):
+    """The published formula is not. The bounds allow for the Poisson spread of the errors."""
+    for decoder, is_right in ((f"soscl:L={L}", True), (f"soscl:L={L},calibrate=false", False)):
+        report = calibration(lab, spec, channel, decoder, 60_000)
+        predicted, made = errors_in_confident_frames(report)
+        low, high = stats.poisson.ppf([0.05, 0.95], [predicted / 2, predicted * 2])
+        assert (low <= made <= high) == is_right, (decoder, predicted, made)
+
+
+def test_a_frame_without_noise_is_rated_certain(lab):
+    code = polarlab.code("rm:r=3,m=7,crc=6")
+    signs = 1 - 2.0 * lab.draw(code, "bsc:p=0", 4).codewords
+    llrs = signs * np.array([[10], [100], [1e6], [np.inf]])
+    assert lab.decode("soscl:L=4", code, llrs).traces["probability"] == pytest.approx(1)
 
 
 def test_the_metric_shows_an_overconfident_decoder():
@@ -126,5 +148,5 @@ def test_on_the_bec_the_probability_is_one_over_the_number_of_answers(lab):
 @pytest.mark.parametrize("more", ["E=48,matching=shorten", "E=48,matching=puncture"])
 def test_the_probability_is_calibrated_with_rate_matching(lab, more):
     spec = f"pw:N=64,K=24,dynamic=random,{more}"
-    report = calibration(lab, spec, "biawgn:ebn0=2", "soscl:L=2", 20_000)
+    report = calibration(lab, spec, "biawgn:ebn0=2", "soscl:L=2,calibrate=false", 20_000)
     assert report["observed"]["low"] <= report["value"] <= report["observed"]["high"]

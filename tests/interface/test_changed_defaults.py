@@ -18,9 +18,9 @@ MEANINGS = {
     "dsc-flip:metric=plain": "dsc-flip:metric=plain",
     "scl-flip:L=2": "scl-flip:L=2,order=1",
     "orbgrand": "orbgrand:cap=1e6",
-    "soscl:L=2,threshold=0.9": "soscl:L=2,threshold=0.9",
+    "soscl:L=2,threshold=0.9": "soscl:L=2,threshold=0.9,calibrate=false",
     "perturbed:decoder=(soscl:L=2,threshold=0.9),attempts=2": (
-        "perturbed:decoder=(soscl:L=2,threshold=0.9),attempts=2"
+        "perturbed:decoder=(soscl:L=2,threshold=0.9,calibrate=false),attempts=2"
     ),
     "perturbed:decoder=(bp),attempts=2": "perturbed:decoder=(bp:scale=1),attempts=2",
 }

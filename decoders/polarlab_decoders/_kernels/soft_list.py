@@ -7,30 +7,38 @@ from numpy.typing import NDArray
 
 from polarlab.compiled import inline, kernel, simd
 from polarlab.compiled.simd import Pointer, Vector, W
+from polarlab.kit.lanes import exact
 from polarlab.kit.lanes.llrs import CERTAIN
-from polarlab_decoders._kernels import lanes
 
 Floats = NDArray[np.float32]
 Bits = NDArray[np.uint8]
 Metrics = NDArray[np.float64]
 
-
-@inline
-def _unvisited(cuts: Floats, masses: Floats, charges: Metrics) -> float:
-    """-ln of the sum over the bits of mass exp(-cut - charge)."""
-    least, total = np.inf, 0.0
-    for k in range(len(charges)):
-        least = min(least, cuts[k] + charges[k])
-    for k in range(len(charges)):
-        excess = cuts[k] + charges[k] - least
-        total += masses[k] * math.exp(-excess) if excess < 24 else 0.0
-    return least - math.log(total) if least < np.inf else least
+#: A sum that is larger than this holds an infinite LLR.
+FINITE = np.float32(2.0**64)
 
 
 @kernel
-def weigh(
-    metrics: Floats, cuts: Floats, masses: Floats, charges: Metrics
-) -> tuple[Metrics, Floats]:
+def log_sums(metrics: Floats, masses: Floats, charges: Metrics) -> Metrics:
+    """For each frame, ln of the sum over k of masses[k] exp(-metrics[k] - charges[k])."""
+    sums = np.full(len(metrics), -np.inf)
+    for frame in range(len(metrics)):
+        least, total = np.inf, 0.0
+        for k in range(len(charges)):
+            if masses[frame, k]:
+                least = min(least, metrics[frame, k] + charges[k])
+        if least > FINITE:
+            continue
+        for k in range(len(charges)):
+            excess = metrics[frame, k] + charges[k] - least
+            if masses[frame, k] and excess < 24:
+                total += masses[frame, k] * math.exp(-excess)
+        sums[frame] = math.log(total) - least
+    return sums
+
+
+@kernel
+def weigh(metrics: Floats, unvisited: Metrics) -> tuple[Metrics, Floats]:
     """For each frame, the probability of its best path, and the metric of all that was dropped.
 
     That and `metrics`, which are infinite for a path that fails, become relative to their least.
@@ -42,7 +50,7 @@ def weigh(
             best = min(best, metrics[frame, path])
         if best == np.inf:
             continue
-        rest = _unvisited(cuts[frame], masses[frame], charges)
+        rest = -unvisited[frame]
         base = min(best, rest)
         total, rests[frame] = math.exp(base - rest), min(rest - base, CERTAIN)
         for path in range(metrics.shape[1]):
@@ -55,20 +63,20 @@ def weigh(
 @inline
 def _both(first: Vector, second: Vector) -> Vector:
     """The metric of the sum of two weights."""
-    return simd.lesser(first, second) - lanes.penalties_exact(abs(first - second))[0]
+    return simd.lesser(first, second) - exact.penalties(abs(first - second))[0]
 
 
 @inline
 def _voted(llr: Vector, rest: float, words: Pointer, N: int, metrics: Pointer, L: int) -> Vector:
     """The LLRs of a few positions, at which the first path's bits start at `words`."""
-    zero, one = lanes.penalties_exact(simd.clamp(llr, CERTAIN))
+    zero, one = exact.penalties(simd.clamp(llr, CERTAIN))
     zero, one = zero + rest, one + rest
     for path in range(L - 1, -1, -1):  # the lightest first, lest it be lost beside the others
         if metrics[path] < np.inf:
             is_one = simd.load(words, path * N, llr) != 0
             joined = _both(simd.where(is_one, one, zero), metrics[path])
             zero, one = simd.where(is_one, zero, joined), simd.where(is_one, joined, one)
-    return simd.where(abs(one - zero) > lanes.FINITE, (one - zero) * np.inf, one - zero)
+    return simd.where(abs(one - zero) > FINITE, (one - zero) * np.inf, one - zero)
 
 
 @kernel
