@@ -118,7 +118,7 @@ def passes(turns: int) -> None:
 def flipping() -> None:
     print("| Code, Eb/N0 | Decoder | BLER | Frames a second |\n|---|---|--:|--:|")
     for spec, ebn0 in {"5g:N=128,K=64,crc=11": 3.15, "5g:N=512,K=256,crc=11": 2.2}.items():
-        for decoder in ("scl:L=8", "scl:L=16", "scl-flip:L=8,attempts=16"):
+        for decoder in ("scl:L=8", "scl:L=16", "scl-flip:L=8,order=1"):
             run = functools.partial(polarlab.run, spec, f"biawgn:ebn0={ebn0}", decoder, workers=1)
             run(frames=4096)
             [record] = run(frames=400_000, errors=10**6)

@@ -165,7 +165,7 @@ def _frames_to_fit(code: polarlab.Code, L: int) -> int:
 
 @functools.lru_cache(maxsize=8)
 def _gaussian_correction(code: polarlab.Code, L: int) -> calibration.Correction:
-    """The fit on the BIAWGN, in steps of Eb/N0 from where most words are missed to where few are."""
+    """The fit on the BIAWGN, from the SNR at which most words are missed to that for few."""
     decoder, rng = _SoftList(code, L), np.random.default_rng(_SEED)
     message = np.zeros(code.K, np.uint8)
     signs, word = 1 - 2.0 * code.encode(message), code.mother_codewords(message)
