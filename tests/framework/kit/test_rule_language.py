@@ -9,6 +9,7 @@ import pytest
 
 import polarlab
 from polarlab import kit
+from polarlab.kit._rules import comparison
 from polarlab.testing import ConformanceError
 from polarlab.testing._decoders import Prepared, _twins
 
@@ -25,9 +26,23 @@ class Owner:
     flag: bool = True
     scale: float = 0.75
     steps: tuple = (1, 2, 4)
+    rng: np.random.Generator = RNG
 
     def scaled(self, x, offset=0.5):
         return self.scale * x - offset
+
+    def margin(self):
+        return 5 + (self.rng.random() < 1e-9)
+
+
+OWNER = Owner()
+
+
+def total_of(terms):
+    total = 0
+    for term in terms:
+        total += term
+    return total
 
 
 def formulas(x, owner):
@@ -47,6 +62,8 @@ def formulas(x, owner):
         (round(x + 0.013, 1), x * (owner.mode is Mode.ON), x * (owner.flag is True)),
         (max(GRID[whole % 3]), (1, 2, whole) == owner.steps),
         (math.log2(len(owner.steps)) * x, float(not x > 0 and size > 1)),
+        (total_of(w * x for w in (1, 3)), math.prod(x + w for w in (1, 2)), int(3 ** (whole % 5))),
+        (int((whole * whole) ** 0.5), sum(map(abs, (x, size))), (-2) ** (whole % 4)),
     )
 
 
@@ -102,8 +119,47 @@ def catches(metric):
         return 1
 
 
-def needs_more_bits(i):
-    return (0x1864CFB >> i) & 1
+def needs_more_bits(llr):
+    return (0x1864CFB >> int(llr)) & 1
+
+
+def is_rare():
+    return RNG.random() < 1e-9
+
+
+def is_rare_anew():
+    return np.random.default_rng().random() < 1e-9
+
+
+def draws_in_a_helper(metric):
+    return metric < 5 or is_rare()
+
+
+def draws_from_a_new_generator(metric):
+    return metric < 5 or is_rare_anew()
+
+
+def draws_in_a_method(metric, owner=OWNER):
+    return metric < owner.margin()
+
+
+def imports_a_draw(metric):
+    from random import random
+
+    return metric < 5 or random() < 1e-9
+
+
+def asks_for_identity(llr):
+    is_negative = llr < 0
+    return is_negative is True
+
+
+def asks_for_identity_at_one_value(llr):
+    return (llr == 5000) is True
+
+
+def hashes_past_float32(llr):
+    return (int(abs(llr)) * 4099 * 4097 + 1) & 1
 
 
 def may_not_return(metric):
@@ -121,6 +177,13 @@ def may_not_return(metric):
         (reads_past_the_table, "4 entries, but i runs from 0 to 7", 1),
         (makes_a_list, "not a list made in it", 1),
         (draws, "one draw", 1),
+        (draws_in_a_helper, "one draw", 1),
+        (draws_from_a_new_generator, "one draw", 1),
+        (draws_in_a_method, "one draw", 1),
+        (imports_a_draw, "one draw", 3),
+        (asks_for_identity, "it gives 0, and in Python 1", 0),
+        (asks_for_identity_at_one_value, "cannot be tested with `is`", 0),
+        (hashes_past_float32, "does not compile to what it says", 0),
         (counts, "assigns to COUNT", 0),
         (catches, "no exceptions", 0),
         (needs_more_bits, "up to 2", 1),
@@ -153,6 +216,12 @@ def test_rules_that_make_no_sense_are_refused(rules, reason):
         kit.scl(polarlab.code("rm:r=1,m=3"), 2, rules=kit.Rules(**rules))
 
 
+def test_a_sum_that_float32_cannot_hold_is_refused():
+    rules = kit.Rules(f=lambda a, b: (kit.f_min_sum(a, b) + 1e9) - 1e9)
+    with pytest.raises(polarlab.InputError, match="The rule f does not compile to what it says"):
+        kit.scl(polarlab.Code(8, [3, 5, 6, 7]), 2, rules=rules)
+
+
 @attrs.frozen
 class Precise:
     """Right in Python, but float32 cannot hold its sum."""
@@ -164,7 +233,8 @@ class Precise:
         return kit.scl(code, 2, rules=kit.Rules(f=f)).decode
 
 
-def test_nan_is_an_error_and_check_compares_a_variant_with_its_twin():
+def test_nan_is_an_error_and_check_compares_a_variant_with_its_twin(monkeypatch):
+    monkeypatch.setattr(comparison, "require_agreement", lambda *_: None)  # as if samples missed it
     code = polarlab.Code(8, [3, 5, 6, 7])
     with pytest.raises(FloatingPointError, match="NaN"):
         Precise().prepare(code, None)(np.full((1, 8), -1e6, np.float32))

@@ -9,28 +9,30 @@ import copy
 import dis
 import enum
 import functools
+import math
 import numbers
 import operator
-import random
 import types
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import numpy as np
 
+from polarlab.kit._rules import draws
 from polarlab.kit._rules.functions import ON_SYMBOLS
 from polarlab.kit._rules.symbols import Graph, Symbol, Unsupported, require_exact
 
 #: Builtins that work on stand-ins as they are.
 _HARMLESS = {id(each) for each in (all, any, enumerate, len, list, range, sum, tuple, zip)}
-_GENERATORS = np.random.Generator, np.random.RandomState, random.Random
+#: These do too, but with constant arguments they are called for a result that can be a table.
+_PASSING_ON = {id(each) for each in (filter, functools.reduce, map, math.prod, reversed, sorted)}
 
 
 class Surroundings:
     """Makes the stand-ins. A key says how a value was reached, and so never depends on it."""
 
-    def __init__(self, graph: Graph, N: int) -> None:
-        self.graph, self.N = graph, N
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
         self._stand_ins: dict[Hashable, Any] = {}
         self._objects: dict[int, _Captured] = {}
         self._watched: list[tuple[Callable[[], Any], Any]] = []
@@ -61,15 +63,14 @@ class Surroundings:
             return value
         if id(value) in ON_SYMBOLS:
             return ON_SYMBOLS[id(value)]
-        return self._objects.setdefault(
-            id(value), _Captured(self, key, value)
-        )  # so that `is` works
+        # One object has one stand-in, so that `is` works.
+        return self._objects.setdefault(id(value), _Captured(self, key, value))
 
     def copy_of(self, key: Hashable, function: types.FunctionType) -> types.FunctionType:
         """The function, among stand-ins."""
         _require_formula(function.__code__)
-        space = {"__builtins__": builtins}
-        for name in _names_in(function.__code__):
+        space: dict[str, Any] = {"__builtins__": vars(builtins) | {"__import__": self._imported}}
+        for name in draws.names_in(function.__code__):
             home = function.__globals__ if name in function.__globals__ else vars(builtins)
             if name in home:
                 space[name] = self.stand_in((id(home), name), functools.partial(home.get, name))
@@ -85,31 +86,24 @@ class Surroundings:
         twin.__kwdefaults__ = named and {name: named[name] for name in named}
         return twin
 
+    def _imported(self, *request: Any) -> Any:
+        """A module that a rule imports is captured like any other."""
+        module = builtins.__import__(*request)
+        return self.stand_in(("import", module.__name__), lambda: module)
+
 
 def _require_formula(code: types.CodeType) -> None:
     """A rule runs once here, and not for each path: it can keep no state, and catch nothing."""
-    for step in dis.get_instructions(code):
+    steps = list(dis.get_instructions(code))
+    for step in steps:
         outside = step.opname == "STORE_DEREF" and step.argval in code.co_freevars
         if outside or step.opname == "STORE_GLOBAL":
             raise Unsupported(f"it assigns to {step.argval}: a path keeps its state in `carried`")
         if step.opname == "PUSH_EXC_INFO":
             raise Unsupported("compiled rules raise no exceptions to catch: use `if`")
-
-
-def _require_repeatable(call: Callable[[], Any], function: Any) -> None:
-    first, second = call(), call()
-    is_numeric = isinstance(first, numbers.Real | np.bool_ | np.ndarray)
-    if isinstance(getattr(function, "__self__", None), _GENERATORS) or (
-        is_numeric and np.asarray(first).tobytes() != np.asarray(second).tobytes()
-    ):
-        raise Unsupported("one draw or count would serve all frames: steer them by arrays instead")
-
-
-def _names_in(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names_in(constant)
+    for first, _, third in zip(steps, steps[1:], steps[2:], strict=False):
+        if (first.opname, third.opname) == ("COMPARE_OP", "IS_OP"):
+            raise Unsupported("a comparison cannot be tested with `is`: write `==`")
 
 
 def _same(now: Any, before: Any) -> bool:
@@ -124,15 +118,25 @@ def _same(now: Any, before: Any) -> bool:
 
 
 def _varies(value: Any) -> bool:
+    """Whether a value may differ between paths. An iterator cannot be asked without spending it."""
     if isinstance(value, tuple | list):
         return any(map(_varies, value))
-    return isinstance(value, _Table) or (isinstance(value, Symbol) and not value.is_known)
+    if isinstance(value, dict):
+        return any(map(_varies, value.values()))
+    if isinstance(value, types.FunctionType):  # the rule has defined it
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        return _varies([*cells, *(value.__defaults__ or ())])
+    if isinstance(value, Symbol):
+        return not value.is_known
+    return isinstance(value, _Table | Iterator)
 
 
 def _plain(value: Any) -> Any:
     """What a stand-in that does not vary stands for."""
     if isinstance(value, tuple | list):
         return type(value)(map(_plain, value))
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, _Captured):
         return value._value
     return value.value if isinstance(value, Symbol) else value
@@ -141,6 +145,10 @@ def _plain(value: Any) -> Any:
 def _key_of(value: Any) -> Hashable:
     if isinstance(value, tuple | list):
         return tuple(map(_key_of, value))
+    if isinstance(value, dict):
+        return _key_of(list(value.items()))
+    if isinstance(value, types.FunctionType):
+        return value  # its address alone could be that of an earlier function
     return id(value) if isinstance(value, Symbol | _Captured) else repr(value)
 
 
@@ -169,7 +177,11 @@ class _Captured:
             raise Unsupported("only an array or list of numbers can be such a table") from None
         require_exact(self._value)
         start = self._surroundings.graph.leaf("table", self._key, table)
-        return _Table(self._surroundings, self._key, start, table.shape)[index]
+        entry = _Table(self._surroundings, self._key, start, table.shape)[index]
+        by_bit = self._surroundings.graph.by_bit
+        if isinstance(index, Symbol) and isinstance(entry, Symbol) and by_bit.holds(index):
+            by_bit.note(entry, functools.partial(operator.getitem, self._value), [index])
+        return entry
 
     def __len__(self) -> int:
         return operator.index(self._read(len, len))
@@ -190,12 +202,13 @@ class _Captured:
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         function = self._value
-        if not _varies([*arguments, *named.values()]):
-            values, options = _plain(arguments), {k: _plain(v) for k, v in named.items()}
-            how = "()", _key_of([arguments, list(named.items())])
-            call = functools.partial(function, *values, **options)
-            _require_repeatable(call, function)
+        if not _varies([arguments, named]):
+            how = "()", _key_of([arguments, named])
+            call = functools.partial(function, *_plain(arguments), **_plain(named))
+            draws.require_repeatable(call)
             return self._read(how, lambda _: call())
+        if id(function) in _PASSING_ON:
+            return function(*arguments, **named)
         if isinstance(function, types.FunctionType):
             return self._surroundings.copy_of(self._key, function)(*arguments, **named)
         if isinstance(function, types.MethodType):
@@ -203,6 +216,7 @@ class _Captured:
         if isinstance(function, functools.partial):
             bound = {name: self.keywords[name] for name in self.keywords}
             return self.func(*self.args, *arguments, **bound | named)
+        draws.require_none(function)
         if hasattr(function, "py_func"):
             return self.py_func(*arguments, **named)
         raise Unsupported(f"a rule cannot call {getattr(function, '__name__', function)!s:.40}")
@@ -234,7 +248,7 @@ class _Table:
 
     def _within(self, index: Symbol) -> Symbol:
         """Branches that a path does not take are computed too, so any index must be safe."""
-        graph, length, N = index.graph, self._shape[0], self._surroundings.N
+        graph, length, N = index.graph, self._shape[0], index.graph.N
         is_bit_number = index.operation == "argument" and index.value == "i"
         if length < (N if is_bit_number else 1):
             raise Unsupported(f"the table has {length} entries, but i runs from 0 to {N - 1}")

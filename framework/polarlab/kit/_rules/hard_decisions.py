@@ -10,7 +10,7 @@ from typing import Any
 from polarlab._errors import InputError
 from polarlab.kit._rules.rules import Rules
 from polarlab.kit._rules.symbols import Graph, Symbol
-from polarlab.kit._rules.tracing import Trace
+from polarlab.kit._rules.tracing import Formulas
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne}
 
@@ -61,16 +61,16 @@ def _varies_by_bit(symbol: Symbol, seen: set[int]) -> bool:
 
 def go_unnoticed(rules: Rules, N: int) -> bool:
     """False if in doubt."""
-    graph = _WithSign()
+    graph = _WithSign(N)
     answers: list[Symbol] = []
     for graph.sign, bit in ((1, 0), (-1, 1)):
         try:
-            trace = Trace(rules, N, graph, bit=bit)
+            formulas = Formulas(rules, graph, bit=bit)
         except InputError:  # a branch that no path takes has, say, divided by zero
             return False
-        carried = trace.results.get("carry", ())
-        if any(number is not trace.carried(k) for k, number in enumerate(carried)):
+        carried = formulas.results.get("carry", ())
+        if any(number is not formulas.carried(k) for k, number in enumerate(carried)):
             return False
-        answers += trace.results.get("survives", [graph.symbol(True)])
+        answers += formulas.results.get("survives", [graph.symbol(True)])
     answer = graph.choose(graph.leaf("argument", "llr", "llr"), *answers)
     return not _varies_by_bit(answer, set())

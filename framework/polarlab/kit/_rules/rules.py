@@ -1,6 +1,8 @@
 """`kit.Rules`: what an author may change in list decoding."""
 
+import functools
 import inspect
+import types
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
@@ -23,6 +25,8 @@ OFFERED = {
     "sums": _REPORTED,
     "minima": _REPORTED,
 }
+#: The rules that may return a tuple.
+SEVERAL = ("carry", "sums", "minima")
 _BY_POSITION = {"f": 2, "g": 3}
 
 
@@ -125,6 +129,13 @@ class Rules:
         )
 
 
+def code_of(rule: Rule) -> types.CodeType | None:
+    """The code that the author wrote, which a `partial` or numba may have wrapped."""
+    while isinstance(rule, functools.partial):
+        rule = rule.func
+    return getattr(rule, "__code__", None)
+
+
 def _named(seam: str, rule: Rule) -> tuple[str, ...]:
     if not callable(rule):
         raise InputError(f"The rule {seam} must be a function, not {rule!r:.40}.")
@@ -134,7 +145,7 @@ def _named(seam: str, rule: Rule) -> tuple[str, ...]:
     rest = parameters[split:]
     unknown = [p.name for p in rest if p.name not in offered[split:] and p.default is p.empty]
     if unknown or len(parameters) < split:
-        code = getattr(rule, "__code__", None)
+        code = code_of(rule)
         place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
         fault = f"the unknown argument {unknown[0]}" if unknown else "too few arguments"
         takes = f"takes {', '.join(offered[:split])}, and " if split else ""

@@ -6,20 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab import limits
-from polarlab.kit._rules.rules import OFFERED
+from polarlab.kit._rules.rules import OFFERED, SEVERAL
 from polarlab.kit._rules.symbols import Symbol
-from polarlab.kit._rules.tracing import Results, Trace
+from polarlab.kit._rules.tracing import Formulas, Results
 
 _MOST_ENTRIES = 1 << 24  # a place in the data is a float32
-_SAME_IN_ALL_LANES = ("i", "level", "frozen")
-_MASKS = ("bit", "kept")
+#: The arguments that the kernel passes as single numbers, and as masks. The rest are vectors.
+SAME_IN_ALL_LANES = ("i", "level", "frozen")
+MASKS = ("bit", "kept")
+_EXPONENTIAL = {"exp2", "log2", "power"}
 
 _TEMPLATES = {
     **{sign: f"{{}} {sign} {{}}" for sign in "+-*/"},
     **{sign: f"where({{}} {sign} {{}}, 1.0, 0.0)" for sign in ("<", "<=", "==", "!=")},
     **{sign: f"to_floats(to_ints({{}}) {sign} to_ints({{}}))" for sign in "&|^"},
     **{name: f"{name}({{}})" for name in ("abs", "floor", "exp2", "log2")},
-    **{name: f"{name}({{}}, {{}})" for name in ("copysign", "penalty_exact")},
+    **{name: f"{name}({{}}, {{}})" for name in ("copysign", "penalty_exact", "power")},
     "negative": "-{}",
     "round": "nearest({})",
     "sqrt": "square_root({})",
@@ -35,13 +37,15 @@ _TEMPLATES = {
 class Source:
     """`text` defines each rule for the names in `vectors.py`. It holds no captured value."""
 
-    def __init__(self, trace: Trace, carried: int) -> None:
+    def __init__(self, formulas: Formulas, carried: int) -> None:
         """Of the `carried` numbers, those that no rule updates are passed on as they are."""
+        self.constants: set[float] = set()  # the numbers that the rules name or capture
         self._operations: set[str] = set()
         self._slots: dict[int, tuple[int, Symbol]] = {}
-        results, updated = dict(trace.results), trace.results.get("carry", ())
+        results, updated = dict(formulas.results), formulas.results.get("carry", ())
         if carried:
-            results["carry"] = updated + tuple(map(trace.carried, range(len(updated), carried)))
+            passed_on = map(formulas.carried, range(len(updated), carried))
+            results["carry"] = (*updated, *passed_on)
         self.text = "".join(self._function(*item) for item in results.items())
 
     @property
@@ -52,7 +56,12 @@ class Source:
             and "nan" not in self.text
             and (abs(self.data()) < 1e30).all()
         )
-        return not is_finite or bool(self._operations & {"*", "/", "sqrt", "exp2", "log2"})
+        return not is_finite or self.is_exponential or bool(self._operations & {"*", "/", "sqrt"})
+
+    @property
+    def is_exponential(self) -> bool:
+        """Whether a rule takes powers or logarithms, and so soon leaves float32's range."""
+        return bool(self._operations & _EXPONENTIAL)
 
     def data(self) -> NDArray[np.float32]:
         """A slot for each captured number or table's place, and then the tables."""
@@ -72,8 +81,8 @@ class Source:
         self._varying: set[int] = set()
         self._lines = [f"def rule_{seam}(data, {', '.join(OFFERED[seam])}):"]
         names = ", ".join(map(self._name, results))
-        as_tuple = "," * (seam in ("carry", "sums", "minima"))
-        return "\n    ".join([*self._lines, f"return {names}{as_tuple}\n"])
+        returned = f"({names},)" if seam in SEVERAL else names
+        return "\n    ".join([*self._lines, f"return {returned}\n"])
 
     def _name(self, symbol: Symbol) -> str:
         if id(symbol) not in self._names:
@@ -94,14 +103,16 @@ class Source:
         return _TEMPLATES[symbol.operation].format(*operands)
 
     def _leaf(self, symbol: Symbol) -> str:
+        if symbol.is_known:
+            self.constants.add(float(symbol.value))
         if symbol.operation == "literal":
             value = float(symbol.value)
             scalar = repr(value) if math.isfinite(value) else repr(value).replace("inf", "INFINITY")
         elif symbol.operation != "argument":
             scalar = f"data[{self._slots.setdefault(id(symbol), (len(self._slots), symbol))[0]}]"
-        elif symbol.value in _SAME_IN_ALL_LANES:
+        elif symbol.value in SAME_IN_ALL_LANES:
             scalar = f"1.0 * {symbol.value}"
         else:
             self._varying.add(id(symbol))
-            return f"where({symbol.value}, 1.0, 0.0)" if symbol.value in _MASKS else symbol.value
+            return f"where({symbol.value}, 1.0, 0.0)" if symbol.value in MASKS else symbol.value
         return f"splat({scalar}, {self._like})"

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from polarlab.kit._rules.by_bit import STEPWISE, FunctionsOfBit
+
 
 class Unsupported(Exception):
     """A rule does something that has no meaning on all paths at once."""
@@ -29,9 +31,10 @@ def require_exact(value: Any) -> None:
 
 
 class Graph:
-    """The symbols of a set of rules. Equal expressions are one symbol."""
+    """The symbols of a set of rules for a code of length N. Equal expressions are one symbol."""
 
-    def __init__(self) -> None:
+    def __init__(self, N: int) -> None:
+        self.N, self.by_bit = N, FunctionsOfBit(N)
         self._symbols: dict[Hashable, Symbol] = {}
         self.assumed: dict[int, bool] = {}  # by a symbol's id: which way its branch goes
 
@@ -52,6 +55,12 @@ class Graph:
             require_exact(operand.value)
         key = operation, *map(id, operands)
         return self._symbols.setdefault(key, Symbol(self, operation, operands))
+
+    def tabulated(self, plain: Callable[..., Any], operands: list["Symbol"]) -> "Symbol":
+        """A function of i alone, as a look-up among the N values that Python gives for it."""
+        key, i = (plain, *map(id, operands)), self.leaf("argument", "i", "i")
+        start = self.leaf("table", key, self.by_bit.table(plain, operands))
+        return self.apply("lookup", self.apply("+", start, i))
 
     def choose(self, condition: Any, yes: Any, no: Any) -> "Symbol":
         """`yes if condition else no`, with the steps that both end in done once."""
@@ -75,10 +84,14 @@ def folding(plain: Callable[..., Any], traced: Callable[..., Any]) -> Callable[.
         if not all(isinstance(value, Symbol | numbers.Real | np.bool_) for value in values):
             raise Unsupported(f"{plain.__name__} takes single numbers here")
         operands = [graph.symbol(value) for value in values]
-        if not all(operand.is_known for operand in operands):
+        if all(operand.is_known for operand in operands):
+            value = plain(*(operand.value for operand in operands))
+            return graph.leaf("data", (plain, *map(id, operands)), value)
+        if not graph.by_bit.holds(*operands):
             return traced(*operands)
-        result = plain(*(operand.value for operand in operands))
-        return graph.leaf("data", (plain, *map(id, operands)), result)
+        result = graph.tabulated(plain, operands) if plain in STEPWISE else traced(*operands)
+        graph.by_bit.note(result, plain, operands)
+        return result
 
     return function
 
@@ -97,11 +110,11 @@ def primitive(operation: str, count: int = 2) -> Callable[..., "Symbol"]:
 def _power(x: "Symbol", y: "Symbol") -> Any:
     if y.operation == "literal" and y.value in (1, 2, 3, 4):
         return math.prod([x] * (int(y.value) - 1), start=x)
-    sign = x.graph.choose(x < 0, 1 - 2 * (y % 2), 1)
     if x.operation == "literal" and x.value == -1:
-        return sign
-    size = x.graph.apply("exp2", y * x.graph.apply("log2", abs(x)))
-    return x.graph.choose(y == 0, 1, sign * size)
+        return 1 - 2 * (y % 2)
+    if x.operation == "literal" and x.value == 2:
+        return x.graph.apply("exp2", y)
+    return x.graph.apply("power", x, y)
 
 
 def _rounded(x: "Symbol", digits: Any = None) -> Any:

@@ -1,5 +1,6 @@
 """Running rules on symbols, to learn what they compute."""
 
+import linecache
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 from polarlab._errors import InputError
 from polarlab.kit._rules.captured import Surroundings
-from polarlab.kit._rules.rules import OFFERED, Rules
+from polarlab.kit._rules.rules import OFFERED, SEVERAL, Rules, code_of
 from polarlab.kit._rules.symbols import Graph, Symbol, Undecided, Unsupported
 
 Results = tuple[Symbol, ...]
@@ -16,13 +17,13 @@ _MOST_BRANCHES = 12  # in a row; each one doubles the runs
 _HERE = Path(__file__).parent
 
 
-class Trace:
+class Formulas:
     """For each rule, its results as symbols; `is_tuple` names those that return a tuple."""
 
-    def __init__(self, rules: Rules, N: int, graph: Graph | None = None, **fixed: int) -> None:
+    def __init__(self, rules: Rules, graph: Graph, **fixed: int) -> None:
         """The arguments in `fixed` have those values."""
-        self._rules, self.graph, self._fixed = rules, graph or Graph(), fixed
-        self.surroundings = Surroundings(self.graph, N)
+        self._rules, self.graph, self._fixed = rules, graph, fixed
+        self.surroundings = Surroundings(graph)
         self.is_tuple: set[str] = set()
         self.results = {seam: self._traced(seam) for seam in rules._given}
 
@@ -44,7 +45,7 @@ class Trace:
             )
             if seam == "carry" and len(results) != len(starts):
                 raise Unsupported(f"it returns {len(results)} numbers, but start has {len(starts)}")
-            if seam in self.is_tuple and seam not in ("carry", "sums", "minima"):
+            if seam in self.is_tuple and seam not in SEVERAL:
                 raise Unsupported("it must return one number")
         except Exception as fault:
             raise InputError(_explained(seam, rules._given[seam], fault)) from None
@@ -83,7 +84,16 @@ def _explained(seam: str, rule: Callable[..., Any], fault: Exception) -> str:
         f for f in traceback.extract_tb(fault.__traceback__) if Path(f.filename).parent != _HERE
     ]
     if frames:
-        line = f": {frames[-1].line}" if frames[-1].line else ""
-        return f"{message}\n  {frames[-1].filename}, line {frames[-1].lineno}{line}"
-    code = getattr(rule, "__code__", None)
-    return f"{message}\n  {code.co_filename}, line {code.co_firstlineno}" if code else message
+        return message + _quoted(frames[-1].filename, frames[-1].lineno or 0)
+    return message + first_line_of(rule)
+
+
+def first_line_of(rule: Callable[..., Any]) -> str:
+    """The end of a message that shows where a rule is defined."""
+    code = code_of(rule)
+    return _quoted(code.co_filename, code.co_firstlineno) if code else ""
+
+
+def _quoted(file: str, number: int) -> str:
+    place, line = f"\n  {file}, line {number}", linecache.getline(file, number).strip()
+    return f"{place}: {line}" if line else place

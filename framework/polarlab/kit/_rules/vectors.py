@@ -8,6 +8,7 @@ from polarlab.compiled.simd import (
     Vector,
     as_floats,
     as_ints,
+    bits_of,
     fma,
     greater,
     lesser,
@@ -26,6 +27,7 @@ INFINITY, nan = math.inf, math.nan
 _WHOLE = 2.0**23  # from here on, a float32 has no fraction
 _ROUNDER = 1.5 * _WHOLE  # adding it leaves the nearest integer in the low bits
 _ROOT_HALF = 0x3F3504F3  # the bit pattern of sqrt(1/2)
+_MOST_SQUARED = 256  # the greatest exponent that `power` reaches by squaring
 _TWO_BY_LN_2 = 2 / math.log(2)
 
 
@@ -67,6 +69,26 @@ def log2(x: Vector) -> Vector:
     series = fma(t, fma(t, fma(t, fma(t, 1 / 9, 1 / 7), 1 / 5), 1 / 3), 1)
     finite = fma(z * _TWO_BY_LN_2, series, to_floats(exponent))
     return where(x > 0, where(x < INFINITY, finite, x), where(x == 0, -INFINITY, nan))
+
+
+@inline
+def _whole_power(x: Vector, n: Vector) -> Vector:
+    result = splat(1.0, x)
+    while bits_of(n != 0):
+        result, x, n = where((n & 1) != 0, result * x, result), x * x, n >> 1
+    return result
+
+
+@inline
+def power(x: Vector, y: Vector) -> Vector:
+    """x^y. Whole and half exponents go by squaring, so that 3^2 and 49^0.5 are exact."""
+    is_whole = nearest(y) == y
+    base, count = where(is_whole, x, square_root(x)), abs(where(is_whole, y, 2 * y))
+    by_squaring = (nearest(count) == count) & (count <= _MOST_SQUARED)
+    exact = _whole_power(base, to_ints(where(by_squaring, count, 0)))
+    size = exp2(y * log2(abs(x)))
+    if_negative = where(is_whole, where(2 * nearest(y / 2) == y, size, -size), nan)
+    return where(by_squaring, where(y < 0, 1 / exact, exact), where(x < 0, if_negative, size))
 
 
 @inline

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 from polarlab._codes.code import Code
 from polarlab.compiled import inline
 from polarlab.kit import _scalar
-from polarlab.kit._rules import hard_decisions, vectors
+from polarlab.kit._rules import comparison, hard_decisions, vectors
 from polarlab.kit._rules.rules import Rules
 from polarlab.kit._rules.source import Source
-from polarlab.kit._rules.tracing import Trace
+from polarlab.kit._rules.symbols import Graph
+from polarlab.kit._rules.tracing import Formulas
 from polarlab.kit._scl import textbook
 from polarlab.kit._variants import aids, arithmetic, checks, nodes, reports, saturation, survival
 from polarlab.kit._variants.aids import Aids
@@ -50,9 +51,9 @@ class Variant:
         self._read_rules()
 
     def _read_rules(self) -> None:
-        self._trace = Trace(self._traced, self._code.N)
-        source = Source(self._trace, len(self._start))
-        self.sums, self.minima = (len(self._trace.results.get(k, ())) for k in ("sums", "minima"))
+        formulas = Formulas(self._traced, Graph(self._code.N))
+        source = Source(formulas, len(self._start))
+        self.sums, self.minima = (len(formulas.results.get(k, ())) for k in ("sums", "minima"))
         self._data, rules = source.data(), self._rules
         self._may_skip = skips_free_nodes(rules) and hard_decisions.go_unnoticed(
             rules, self._code.N
@@ -65,10 +66,12 @@ class Variant:
             | {"RISKS_NAN": source.risks_nan}
         )
         self.module = _assembled(source.text, tuple(members.items()))
+        comparison.require_agreement(rules, self.module, source, self._code.N)
+        self._formulas = formulas  # only now, so that rules that were refused are read again
 
     def aids_for(self, llrs: ArrayLike, events: Events, *, counts_paths: bool) -> Aids:
         """For one batch. What the rules have captured is read as it is now."""
-        if self._trace.surroundings.have_changed:
+        if self._formulas.surroundings.have_changed:
             self._read_rules()
         (frames, N), columns = events.shape, len(self._code.information)
         reported = np.zeros((self.sums + self.minima, frames, columns), np.float32)
@@ -92,7 +95,7 @@ class Variant:
         numbers = filled.reports.view(np.float32)
         parts = {"sums": numbers[: self.sums], "minima": numbers[self.sums :]}
         return {
-            seam: part if seam in self._trace.is_tuple else part[0]
+            seam: part if seam in self._formulas.is_tuple else part[0]
             for seam, part in parts.items()
             if len(part)
         }
