@@ -3,15 +3,16 @@
 import functools
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from polarlab._codes.code import Code
 from polarlab.kit import _tree
-from polarlab.kit._scl.schedule import Forks
+from polarlab.kit._scl.schedule import AMOUNT, MOST, Forks
 
 Cost = dict[str, NDArray[np.int64]]
 #: (3, N): the f updates and g updates of one path, and the time steps, that are due at each bit.
 Charges = NDArray[np.int64]
+_FORKING = _tree.FORK, _tree.FREE_NODE, _tree.PARITY_NODE
 
 
 def _charges(steps: NDArray[np.int32], N: int, leaf_times: NDArray[np.int64]) -> Charges:
@@ -50,7 +51,7 @@ def list_charges(code: Code, forks: Forks | None) -> Charges:
     return _charges(steps, code.N, np.array(times))
 
 
-def of_pass(charges: Charges, sizes: NDArray[np.number], frames: int) -> Cost:
+def of_pass(charges: Charges, sizes: NDArray[np.number], frames: int, sorts: ArrayLike = 0) -> Cost:
     """`sizes` holds the number of paths that reach each bit: for each frame, or for all alike."""
     paths = sizes.astype(np.int64)
     reached = paths > 0
@@ -60,8 +61,25 @@ def of_pass(charges: Charges, sizes: NDArray[np.number], frames: int) -> Cost:
         "g_updates": paths @ charges[1],
         "time_steps": reached @ charges[2],
         "bits": reached.sum(axis=-1),
+        "living_paths": paths.sum(axis=-1),
+        "sorts": sorts,
     }
     return {name: np.full(frames, total, np.int64) for name, total in totals.items()}
+
+
+def most_without_sort(steps: NDArray[np.int64], N: int, L: int) -> NDArray[np.int64]:
+    """For each bit, the most paths that can reach its step if all their candidates are to fit.
+
+    The paths of a node that is forked whole double at each of its forks.
+    """
+    most = np.full(N, L, np.int64)
+    for step in steps[np.isin(steps[:, _tree.KIND], _FORKING)].tolist():
+        kind, at, room = step[_tree.KIND], step[_tree.AT], min(step[MOST], L)
+        if kind == _tree.FORK:
+            most[at + (1 << step[_tree.LEVEL]) - 1] = room // 2
+        else:
+            most[at : at + step[AMOUNT]] = [room >> k + 1 for k in range(step[AMOUNT])]
+    return most
 
 
 @functools.lru_cache(maxsize=8)

@@ -22,9 +22,10 @@ CODES = [
 def every_seam(N, **more):
     """All numbers stay multiples of 1/4, so float32 and float64 agree, ties included."""
     unreliable, offsets = np.arange(N) % 5 > 0, [0.5, 0, 0.25] * 7
+    by_place = np.random.default_rng(0).integers(2, size=(N, N // 2)) / 4
 
-    def f(a, b, level):
-        size = max(min(abs(a), abs(b)) - offsets[level], 0)
+    def f(a, b, level, node, position):
+        size = max(min(abs(a), abs(b)) - offsets[level] - by_place[node, position], 0)
         return -size if (a < 0) != (b < 0) else size
 
     def extend(metric, llr, bit, frozen, carried):
@@ -38,13 +39,19 @@ def every_seam(N, **more):
 
     rules = {
         "f": f,
-        "g": lambda a, b, bit: min(max(b + (-1) ** bit * a, -40), 40),
+        "g": lambda a, b, bit, node, position: min(
+            max(b + (-1) ** bit * a, -40), 9 + node + position
+        ),
         "extend": extend,
         "settle": lambda metric, best, i: metric - best - i % 3,
         "carry": carry,
         "start": (0, 30),
         "survives": survives,
-        "sums": lambda metric, best, kept, bit: ((metric - best) * kept, bit * (not kept)),
+        "sums": lambda metric, best, kept, rejected, bit: (
+            (metric - best) * kept,
+            bit * (not kept),
+            rejected,
+        ),
         "minima": lambda cut, llr, carried, i: min(cut, 50) + carried[1] + llr + i,
     }
     return kit.Rules(**rules | more)
@@ -112,6 +119,7 @@ def assert_equals_twin(code, llrs, L, rules, rng=None):
             assert (best.codewords[k] == (twin.codewords[twin.best] if len(order) else 0)).all()
         assert twin.failed or best.rank[k] == 1 + order.tolist().index(twin.best)
         assert final.cost["bits"][k] == max(twin.sizes) + 1
+        assert rng or final.cost["sorts"][k] == twin.sorts
         for seam, by_bit in twin.reports.items():
             ours = getattr(best, seam)[..., k, np.searchsorted(code.information, list(by_bit))]
             assert ours.T.tolist() == np.array(list(by_bit.values())).tolist()
@@ -231,6 +239,8 @@ def test_cost_is_the_textbooks():
         "g_updates": 1 + 2 * 2 + 2,
         "time_steps": 8,
         "bits": 4,
+        "living_paths": 6,
+        "sorts": 1,
     }
     for steering in ({}, {"shifts": 0}):
         assert kit.scl(code, 2).best(llrs, cost=True, **steering).cost == expected

@@ -142,27 +142,6 @@ def test_certain_llrs_that_fit_no_codeword_are_a_declared_failure():
     assert polarlab.decoder("scl:L=16").prepare(polarlab.code("rm:r=1,m=3"), None)(llrs).failed[0]
 
 
-def test_a_pruning_rule_sees_every_information_bit():
-    code = polarlab.code("5g:N=64,K=32,dynamic=random")
-    llrs, last = integer_llrs(np.random.default_rng(8), code, 30), int(code.information[10])
-
-    def only_the_best_early_on(metrics, i):
-        return (np.arange(len(metrics)) == metrics.argmin()) | (i > last)
-
-    ruled = kit.scl(code, 20, keep=only_the_best_early_on)(llrs)
-    staged = kit.scl(code, [1] * (last + 1) + [20] * (63 - last))(llrs)
-    assert (ruled.codewords == staged.codewords).all()
-    assert (ruled.codewords != kit.scl(code, 20)(llrs).codewords).any()
-
-
-def test_a_faulty_pruning_rule_is_reported():
-    def too_few(metrics, i):
-        return metrics[1:] >= 0
-
-    with pytest.raises(RuntimeError, match="too_few"):
-        kit.scl(polarlab.code("rm:r=1,m=3"), 4, keep=too_few)(np.ones((1, 8)))
-
-
 def test_headroom_follows_the_profile():
     code, channel = polarlab.Code(4, [1, 3]), polarlab.channel("bec:epsilon=0.5")
     # The clipped lower bound is 0, 0.5625, 0, 0.0625.
@@ -202,11 +181,6 @@ def test_a_segmented_code_is_decoded_block_by_block():
     code = attrs.evolve(polarlab.code("5g:N=32,K=10,crc=6"), segments=2)
     llrs = noisy_llrs(np.random.default_rng(10), code.block, 5)
     assert (kit.scl(code, 4)(llrs).codewords == kit.scl(code.block, 4)(llrs).codewords).all()
-
-
-def test_a_path_that_a_rule_drops_counts_against_uniqueness():
-    decoder = kit.scl(polarlab.Code(2, [1]), 4, keep=lambda metrics, i: metrics < 0)
-    assert decoder.best([[0, 0], [1, 2]]).unique.tolist() == [False, True]
 
 
 @pytest.mark.parametrize("spec", ["sc", "scl:L=32"])

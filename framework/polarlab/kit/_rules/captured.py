@@ -249,11 +249,13 @@ class _Table:
     def _within(self, index: Symbol) -> Symbol:
         """Branches that a path does not take are computed too, so any index must be safe."""
         graph, length, N = index.graph, self._shape[0], index.graph.N
-        is_bit_number = index.operation == "argument" and index.value == "i"
-        if length < (N if is_bit_number else 1):
-            raise Unsupported(f"the table has {length} entries, but i runs from 0 to {N - 1}")
-        if is_bit_number:
+        if index.operation == "argument" and index.value in ("i", "node"):
+            if length < N:
+                reach = f"{index.value} runs from {int(index.value == 'node')} to {N - 1}"
+                raise Unsupported(f"the table has {length} entries, but {reach}")
             return index
+        if not length:
+            raise Unsupported("the table is empty")
         size = graph.leaf("data", (self._key, "length", len(self._shape)), length)
         from_start = graph.apply("max", graph.choose(index < 0, index + size, index), 0)
         return graph.apply("min", from_start, size - 1)

@@ -124,7 +124,8 @@ def _samples(rules: Rules, source: Source, N: int) -> list[Sample]:
     """The same in every process, so that a rule is either always refused or never."""
     rng, count = np.random.default_rng(0), min(max(N, _FEWEST_SAMPLES), _MOST_SAMPLES)
     a, b, llr, best, behind, cut = _numbers(rng, source, (6, count))
-    bit, kept, frozen = rng.integers(2, size=(3, count))
+    bit, kept, rejected, frozen = rng.integers(2, size=(4, count))
+    level = rng.integers(1, max(N.bit_length(), 2), count)
     columns = {
         "a": a,
         "b": b,
@@ -134,9 +135,12 @@ def _samples(rules: Rules, source: Source, N: int) -> list[Sample]:
         "cut": abs(best) + abs(cut),
         "bit": bit,
         "kept": kept == 1,
+        "rejected": (kept == 0) & (rejected == 1),
         "frozen": frozen == 1,
         "i": np.arange(count) * N // count,
-        "level": rng.integers(1, max(N.bit_length(), 2), count),
+        "level": level,
+        "node": (N + rng.integers(N, size=count)) >> level,
+        "position": rng.integers(1 << level - 1),
     }
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     samples = [dict(zip(columns, row, strict=True)) for row in rows]

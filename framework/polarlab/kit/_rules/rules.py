@@ -13,11 +13,11 @@ from polarlab._errors import InputError
 
 Rule = Callable[..., Any]
 
-_REPORTED = ("metric", "best", "cut", "kept", "llr", "bit", "i", "carried")
+_REPORTED = ("metric", "best", "cut", "kept", "rejected", "llr", "bit", "i", "carried")
 #: What each rule may name, in the order in which the kernel passes it.
 OFFERED = {
-    "f": ("a", "b", "level"),
-    "g": ("a", "b", "bit", "level"),
+    "f": ("a", "b", "level", "node", "position"),
+    "g": ("a", "b", "bit", "level", "node", "position"),
     "extend": ("metric", "llr", "bit", "i", "frozen", "carried"),
     "settle": ("metric", "best", "i", "carried"),
     "carry": ("metric", "llr", "bit", "i", "frozen", "carried"),
@@ -34,7 +34,9 @@ _BY_POSITION = {"f": 2, "g": 3}
 class Rules:
     """Changes to SCL, as plain Python functions of single numbers. Each takes what it names.
 
-    f(a, b), g(a, b, bit)   The updates. Both may also name `level`: the node has 2^level LLRs.
+    f(a, b), g(a, b, bit)   The updates. Both may also name `level`, `node` and `position`: the
+                            node has 2^level LLRs, the halves of node k are 2k and 2k + 1 from the
+                            root 1 on, and a is its LLR number `position`.
     extend                  A path's next metric, from `metric`, `llr`, `bit`, `i` and `frozen`.
     settle                  Its metric once a bit is over, from `metric`, `best` and `i`.
     carry                   The next value of `carried`, from `metric`, `llr`, `bit` and `i`. That
@@ -43,7 +45,8 @@ class Rules:
     survives                Whether a candidate may enter the list, from `metric`, `best`, `llr`,
                             `bit` and `i`. A frame with no path left ends as a failure.
     sums, minima            A number or tuple for each candidate, added up or minimised at each
-                            information bit. They name what `survives` does, `kept` and `cut`.
+                            information bit. They name what `survives` does, `cut`, `kept`, and
+                            `rejected`, which is true if `survives` turned the candidate down.
     forks(size, parity)     For a node of free bits, or with `parity` one whose first bit is frozen:
                             at how many of its weakest LLRs to fork. None splits the node.
 

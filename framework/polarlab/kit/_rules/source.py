@@ -12,8 +12,8 @@ from polarlab.kit._rules.tracing import Formulas, Results
 
 _MOST_ENTRIES = 1 << 24  # a place in the data is a float32
 #: The arguments that the kernel passes as single numbers, and as masks. The rest are vectors.
-SAME_IN_ALL_LANES = ("i", "level", "frozen")
-MASKS = ("bit", "kept")
+SAME_IN_ALL_LANES = ("i", "level", "node", "position", "frozen")
+MASKS = ("bit", "kept", "rejected")
 _EXPONENTIAL = {"exp2", "log2", "power"}
 
 _TEMPLATES = {

@@ -1,5 +1,6 @@
 """`kit.scl`: batched SC list decoding."""
 
+import functools
 import numbers
 import threading
 from collections.abc import Sequence
@@ -17,15 +18,15 @@ from polarlab.kit import _cost, plain
 from polarlab.kit._decide import decide
 from polarlab.kit._rules.rules import Rules
 from polarlab.kit._scl import textbook
-from polarlab.kit._scl.keep import CompiledRule, Rule
 from polarlab.kit._scl.kernels import Findings
 from polarlab.kit._scl.ladder import Ladder
 from polarlab.kit._scl.parity import early_checks
 from polarlab.kit._scl.passes import Passes, blank_findings
 from polarlab.kit._scl.results import BestPaths, FinalList
 from polarlab.kit._scl.schedule import schedule, unpack
-from polarlab.kit._scl.work import EMPTY, KEEP, POSSIBLE
+from polarlab.kit._scl.work import EMPTY, POSSIBLE
 from polarlab.kit._variants import events, shortcuts, twins
+from polarlab.kit._variants.aids import Aids
 from polarlab.kit._variants.variant import Variant
 from polarlab.kit.lanes import arithmetic_named
 from polarlab.kit.lanes.llrs import Llrs, as_batch
@@ -48,8 +49,7 @@ class SclDecoder:
     """SCL decoding of one code's mother block, with a list size L, or one for each bit.
 
     Of paths with equal metrics, the one with a 1 where they first differ wins. `rules` makes it a
-    variant of SCL. `keep` is a slower way to prune: at each information bit i, `keep(metrics, i)`
-    gets the candidates' metrics and returns a boolean for each. The L best of those kept survive.
+    variant of SCL.
 
     Each call can steer its frames at information bits, by (frames, N) arrays. `forced` gives
     values of u, or -1 for none. `shifts` passes over so many of the best candidates, as far as
@@ -66,36 +66,41 @@ class SclDecoder:
         L: int | Sequence[int],
         arithmetic: str = "min-sum",
         *,
-        keep: Rule | None = None,
         rules: Rules | None = None,
     ) -> None:
         code = build.code(code)
         if not isinstance(rules, Rules | None):
             raise InputError("rules must be a kit.Rules, as in rules=kit.Rules(survives=function).")
-        if keep and rules:
-            raise InputError("keep cannot be combined with rules: write it as the rule survives.")
         self._code, self._arithmetic, self._rules = code.block, arithmetic, rules or _NO_RULES
         self._L, self._sizes = list_sizes(code, L)
-        self._to_unit = arithmetic == "min-sum" and not (keep or self._rules._sees_scale)
+        self._smallest = int(
+            np.broadcast_to(self._sizes or self._L, code.N)[code.information].min()
+        )
+        self._to_unit = arithmetic == "min-sum" and not self._rules._sees_scale
         self._forks = shortcuts.forks(self._rules, code.N)
+        self._passes = self._new_passes(shortcuts.goes_bit_by_bit(self._rules, arithmetic))
+        self._steerable = events.steerable(self._passes.schedule.steps, code.N)
+        self._ladder = Ladder(self._passes, self._L, self._smallest)
+        self._lock = threading.Lock()  # kernels release the GIL, and there is one set of buffers
+        self._variant = Variant(self._rules, arithmetic, self._code, self._L)
+
+    def _new_passes(self, bit_by_bit: bool) -> Passes:
         steps = schedule(
             self._code,
-            shortcuts=keep is None and shortcuts.skips_free_nodes(self._rules),
-            bit_by_bit=shortcuts.goes_bit_by_bit(self._rules, arithmetic),
+            shortcuts=shortcuts.skips_free_nodes(self._rules) and not bit_by_bit,
+            bit_by_bit=bit_by_bit,
             tentative=self._rules._saturates and not self._rules.forks,
             sizes=self._sizes,
             forks=self._forks or (),
             early=early_checks(self._code, self._rules.checks) if self._rules.prune else None,
         )
-        self._steerable = events.steerable(steps.steps, code.N)
-        sizes = np.broadcast_to(self._sizes or self._L, code.N)
-        smallest = 0 if keep else int(sizes[code.information].min())
-        self._passes = Passes(code.N, steps, arithmetic_named(arithmetic), self._L, smallest)
-        self._ladder = Ladder(self._passes, self._L, smallest)
-        self._lock = threading.Lock()  # kernels release the GIL, and there is one set of buffers
-        self._keep = CompiledRule(keep) if keep else None
-        self._passes.wide_buffers.state[KEEP] = self._keep.address if self._keep else 0
-        self._variant = Variant(self._rules, arithmetic, self._code, self._L)
+        arithmetic = arithmetic_named(self._arithmetic)
+        return Passes(self._code.N, steps, arithmetic, self._L, self._smallest)
+
+    @functools.cached_property
+    def _passes_by_bit(self) -> Passes:
+        """For a history with every bit in it. With `forks`, whole nodes are the algorithm."""
+        return self._passes if self._rules.forks else self._new_passes(bit_by_bit=True)
 
     def __call__(
         self,
@@ -154,34 +159,41 @@ class SclDecoder:
         self, llrs: ArrayLike, batch: Llrs, steering: events.Events | None, listed: int, cost: bool
     ) -> tuple[Findings, dict[str, Any]]:
         findings, passes = blank_findings(len(batch), self._code.N, listed), self._passes
-        if cost and self._keep and steering is None:
-            steering = events.events(batch.shape, self._steerable, None, None, None)
         counts = cost and steering is not None
         shifted = steering is not None and (steering.actions > 0).any()
         with self._lock:
-            aids = self._variant.aids_for(llrs, steering, counts_paths=counts) if steering else None
-            passes.aids, passes.rules = aids, self._variant.module if aids else textbook
+            variant = self._variant = self._variant.up_to_date()
+            aids = variant.aids_for(llrs, steering, counts_paths=counts) if steering else None
+            passes.aids, passes.rules = aids, variant.module if aids else textbook
             if listed or counts or shifted or not shortcuts.takes_ceiling(self._rules):
                 passes.run(batch, np.arange(len(batch)), self._L, findings)
             else:
                 self._ladder.climb(batch, findings)
             passes.require_numbers()
-            if self._keep:
-                self._keep.require_success()
-            reported = self._variant.reports(aids) if aids else {}
+        reported = variant.reports(aids) if aids else {}
         if cost:
-            sizes = (
-                _cost.noted_lists(aids.sizes)
-                if aids
-                else _cost.full_lists(self._code, self._L, self._sizes)
-            )
-            charges = _cost.list_charges(self._code, self._forks)
-            reported["cost"] = _cost.of_pass(charges, sizes, len(batch))
+            reported["cost"] = self._cost_of(aids, len(batch))
         return findings, reported
+
+    @functools.cached_property
+    def _most_without_sort(self) -> NDArray[np.int64]:
+        return _cost.most_without_sort(self._passes.schedule.steps, self._code.N, self._L)
+
+    def _cost_of(self, aids: Aids | None, frames: int) -> _cost.Cost:
+        """`aids` are those of a pass that counted its paths, or None if it dropped none early."""
+        if aids:
+            sizes: NDArray[np.number] = _cost.noted_lists(aids.sizes)
+        else:
+            sizes = _cost.full_lists(self._code, self._L, self._sizes)
+        if aids and self._rules.survives:
+            sorts = aids.sorts
+        else:
+            sorts = np.count_nonzero(sizes > self._most_without_sort, axis=-1)
+        return _cost.of_pass(_cost.list_charges(self._code, self._forks), sizes, frames, sorts)
 
     def _compared(self, result: Result, batch: Llrs, steering: events.Events | None) -> Result:
         comparison = twins.ongoing.get()
-        if comparison and steering and not self._keep:
+        if comparison and steering:
             setting: tuple[Any, Any, Rules] = self._sizes or self._L, self._arithmetic, self._rules
             for frame, llrs in enumerate(batch[: comparison.room]):
                 forced, shifts = steering.of_frame(frame)

@@ -57,7 +57,7 @@ def _run(work: Work, schedule: Schedule, ceiling: int) -> None:
     while k < len(schedule.steps) and work.layout.vectors(work):
         step = pointer(schedule.steps[k])
         k = execute(work, step) or k + 1
-        work.rules.count_paths(work, step)
+        work.rules.after_step(work, step)
     mark_eligible(work, level_of(work.N), schedule.checks, min(ceiling, POSSIBLE))
 
 

@@ -38,10 +38,10 @@ class Passes:
     def __init__(
         self, N: int, schedule: Schedule, arithmetic: ModuleType, largest: int, packable: int
     ) -> None:
-        self._schedule, self._arithmetic = schedule, arithmetic
+        self.schedule, self._arithmetic = schedule, arithmetic
         self._packable = min(packable, W)
         self._packed_buffers = work.allocate(N, schedule, packed.LANES, 1)
-        self.wide_buffers = work.allocate(N, schedule, W, -(-largest // W))
+        self._wide_buffers = work.allocate(N, schedule, W, -(-largest // W))
         self.rules: ModuleType = textbook
         self.aids: Aids | None = None
 
@@ -51,7 +51,7 @@ class Passes:
 
     def require_numbers(self) -> None:
         """Raise if a rule has given NaN since the last call."""
-        for buffers in (self._packed_buffers, self.wide_buffers):
+        for buffers in (self._packed_buffers, self._wide_buffers):
             if buffers.state[work.FAULT]:
                 buffers.state[work.FAULT] = 0
                 raise FloatingPointError(
@@ -71,8 +71,8 @@ class Passes:
         if self.packs(L):
             decode, buffers = kernels.packed_pass, self._packed_buffers
         else:
-            decode, buffers = kernels.wide_pass, self.wide_buffers
+            decode, buffers = kernels.wide_pass, self._wide_buffers
         if ceilings is None:
             ceilings = np.full(len(frames), work.NO_CEILING)
-        arguments = llrs, frames, L, ceilings, self._schedule, buffers, self.aids, findings
+        arguments = llrs, frames, L, ceilings, self.schedule, buffers, self.aids, findings
         decode(self._arithmetic, self.rules)(*arguments)

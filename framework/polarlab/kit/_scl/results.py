@@ -17,7 +17,8 @@ class Reported:
     one such array for each number of a tuple. A bit with no fork has 0 and infinity.
 
     `cost`, if it was asked for, holds for each frame the `passes`, `f_updates`, `g_updates` and
-    `time_steps` of the textbook algorithm, and the `bits` of u that it reached.
+    `time_steps` of the textbook algorithm; the `bits` of u that it reached, and the `living_paths`
+    summed over those; and its `sorts`, the forks with more candidates than the list has room for.
     """
 
     sums: NDArray[np.float32] = attrs.field(factory=_no_report)

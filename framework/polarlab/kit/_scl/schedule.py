@@ -79,7 +79,7 @@ def schedule(
     tree = _tree.flatten(
         code.frozen_mask,
         top_level=0 if bit_by_bit else WORD_LEVEL,
-        shortcuts=[TRY_HARD] * shortcuts,
+        shortcuts=[TRY_HARD] if shortcuts else [],
         forked_whole=lambda *node: node in dict(forks),
         checked=early.last_bits if early else (),
         tentative=tentative,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from polarlab.compiled import inline
 from polarlab.compiled.simd import Pointer, advance, load, scalars, store
-from polarlab.kit._scl.work import SHARED, Work, level_of, llrs_of
+from polarlab.kit._scl.work import SHARED, Work, level_of, llrs_of, node_at
 from polarlab.kit._tree import KIND, F
 
 
@@ -24,14 +24,17 @@ def node(work: Work, level: int) -> Pointer:
 def descend(work: Work, steps: NDArray) -> int:
     """Do the f steps that come before any decision, and return their number."""
     level, done, like = level_of(work.N), 0, work.llr[0]
+    width = work.layout.spine_width(work)
+    # A vector may hold several positions. If f can tell, only the first of them counts each time.
+    stride = width if work.rules.SEES_POSITION else work.layout.LANES
     while steps[done, KIND] == F:
         source, target = node(work, level), node(work, level - 1)
-        half = work.layout.spine_width(work) << (level - 1)
-        for at in range(0, half, work.layout.LANES):
+        half, number = width << (level - 1), node_at(work, level, 0)
+        for position, at in enumerate(range(0, half, stride)):
             a, b = load(source, at, like), load(source, half + at, like)
-            store(target, at, work.rules.f(work, a, b, level))
+            store(target, at, work.rules.f(work, a, b, (level, number, position)))
         level, done = level - 1, done + 1
-    route, width = work.layout.spine_route(work.layout.group(work)), work.layout.spine_width(work)
+    route = work.layout.spine_route(work.layout.group(work))
     for i in range(1 << level):
         llrs_of(work, level)[i] = work.layout.spread(node(work, level), width, i, route)
     work.state[SHARED] = level

@@ -28,6 +28,7 @@ from polarlab.kit._scl.work import (
     all_ones,
     llrs_of,
     map_of,
+    node_at,
     pending_of,
     sums_of,
     words_in,
@@ -38,16 +39,18 @@ _WORTH_A_BRANCH = 4  # from this level on, a loop saves more than a mispredicted
 
 
 @inline
-def _f(work: Work, level: int) -> None:
+def _f(work: Work, level: int, node: int) -> None:
     half = 1 << level >> 1
     for v in range(work.layout.vectors(work)):
         source, target = llrs_of(work, level) + 2 * half * v, llrs_of(work, level - 1) + half * v
         for i in range(half):
-            target[i] = work.rules.f(work, source[i], source[half + i], level)
+            target[i] = work.rules.f(work, source[i], source[half + i], (level, node, i))
 
 
 @inline
-def _g_of(work: Work, level: int, v: int, read: Any, source: Any, stride: int, route: Any) -> None:
+def _g_of(
+    work: Work, level: int, node: int, v: int, read: Any, source: Any, stride: int, route: Any
+) -> None:
     """For one vector of paths, whose ancestors' LLRs `read` finds by the `route`."""
     half, words = 1 << level >> 1, sums_of(work, level - 1, 0) + v * words_in(level - 1)
     target, word = llrs_of(work, level - 1) + half * v, words[0]
@@ -55,30 +58,30 @@ def _g_of(work: Work, level: int, v: int, read: Any, source: Any, stride: int, r
         if level > 6 and i & 31 == 0:
             word = words[i >> 5]
         a, b = read(source, stride, i, route), read(source, stride, half + i, route)
-        target[i] = work.rules.g(work, a, b, word, level)
+        target[i] = work.rules.g(work, a, b, word, (level, node, i))
         word += word
 
 
 @inline
-def _shared_g(work: Work, level: int) -> None:
+def _shared_g(work: Work, level: int, node: int) -> None:
     layout, source = work.layout, spine.node(work, level)
     width, group = layout.spine_width(work), layout.group(work)
     for v in range(layout.vectors(work)):
         if group == W:  # as a constant, this makes each read one broadcast
-            _g_of(work, level, v, layout.spread, source, width, layout.spine_route(W))
+            _g_of(work, level, node, v, layout.spread, source, width, layout.spine_route(W))
         else:
-            _g_of(work, level, v, layout.spread, source, width, layout.spine_route(group))
+            _g_of(work, level, node, v, layout.spread, source, width, layout.spine_route(group))
 
 
 @inline
-def _g(work: Work, level: int) -> None:
+def _g(work: Work, level: int, node: int) -> None:
     layout, source = work.layout, llrs_of(work, level)
     for v in range(layout.vectors(work)):
         route = layout.route(map_of(work, level - 1, 0) + v)
         if level >= _WORTH_A_BRANCH and layout.is_near(route):
-            _g_of(work, level, v, layout.pick_near, source, 1 << level, route)
+            _g_of(work, level, node, v, layout.pick_near, source, 1 << level, route)
         else:
-            _g_of(work, level, v, layout.pick, source, 1 << level, route)
+            _g_of(work, level, node, v, layout.pick, source, 1 << level, route)
 
 
 @inline
@@ -150,13 +153,13 @@ def _try_hard(work: Work, step: Pointer, side: int) -> bool:
 def execute(work: Work, step: Pointer) -> int:
     """Do one step. Returns the number of the step to jump to, or 0 to go on to the next."""
     kind, level = step[KIND], step[LEVEL]
-    side = step[AT] >> level & 1
+    side, node = step[AT] >> level & 1, node_at(work, level, step[AT])
     if kind == F:
-        _f(work, level)
+        _f(work, level, node)
     elif kind == G and step[AT] == 0 and level > work.state[SHARED]:
-        _shared_g(work, level)
+        _shared_g(work, level, node)
     elif kind == G:
-        _g(work, level)
+        _g(work, level, node)
     elif kind == COMBINE:
         _combine(work, level, side)
     elif kind <= FORK and not work.rules.admits(work, step):

@@ -4,12 +4,13 @@ from typing import Any
 
 from polarlab.compiled import inline
 from polarlab.compiled.simd import Pointer, Vector, as_floats, as_ints, splat
-from polarlab.kit._scl.work import Work, flipped, llrs_of
+from polarlab.kit._scl.work import Place, Work, flipped, llrs_of
 from polarlab.kit._tree import LEVEL
 
 DROPS = False  # whether anything but the cut drops paths
 LEAVES_GAPS = False  # whether a cut may leave an empty lane between two paths
 MANY_TIES = False  # whether metrics may be rounded, so that equal ones are the rule
+SEES_POSITION = False  # whether f depends on the position within a node
 OWN_STEPS = False  # whether the schedule may hold nodes that are forked whole, or checks
 
 
@@ -18,16 +19,16 @@ def nothing(*_: Any) -> None:
     pass
 
 
-open_aids = begin = after_frozen = fork_node = check = count_paths = nothing
+open_aids = begin = after_frozen = fork_node = check = after_step = nothing
 
 
 @inline
-def f(work: Work, a: Vector, b: Vector, level: int) -> Vector:
+def f(work: Work, a: Vector, b: Vector, place: Place) -> Vector:
     return work.arithmetic.f(a, b)
 
 
 @inline
-def g(work: Work, a: Vector, b: Vector, word: Vector, level: int) -> Vector:
+def g(work: Work, a: Vector, b: Vector, word: Vector, place: Place) -> Vector:
     return b + flipped(a, word)
 
 

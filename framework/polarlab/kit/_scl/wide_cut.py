@@ -5,7 +5,6 @@ from polarlab.compiled.simd import (
     Pointer,
     Vector,
     W,
-    as_ints,
     compress,
     count,
     greater,
@@ -20,10 +19,8 @@ from polarlab.compiled.simd import (
     store,
     where,
 )
-from polarlab.kit._scl.keep import call_keep
 from polarlab.kit._scl.schedule import MOST
-from polarlab.kit._scl.work import ALIVE, CEILING, EMPTY, KEEP, LEAST, LIMIT, Work
-from polarlab.kit._tree import AT, LEVEL
+from polarlab.kit._scl.work import ALIVE, CEILING, EMPTY, LEAST, LIMIT, Work
 
 
 @inline
@@ -142,18 +139,10 @@ def _limits_of_search(work: Work, limit: int, rival: int, worst: int) -> tuple[i
 
 
 @inline
-def _ask_keep(work: Work, step: Pointer) -> None:
-    bit = step[AT] + (1 << step[LEVEL]) - 1
-    least = call_keep(work.state[KEEP], scalars(work.candidates), 2 * work.state[ALIVE], bit)
-    work.lowest_cut[0] = lesser(work.lowest_cut[0], as_ints(splat(least, lane_numbers(W))))
-
-
-@inline
 def cut(work: Work, step: Pointer) -> tuple[int, bool]:
     """Keep the best candidates under the ceiling, in order. See `kept` for the result."""
     alive, limit, bound = work.state[ALIVE], limit_at(work, step), work.state[CEILING]
-    low, has_keep = -1, work.state[KEEP] != 0
-    is_crowded = not has_keep and (alive >= limit or _count_up_to(work, bound) > limit)
+    low, is_crowded = -1, alive >= limit or _count_up_to(work, bound) > limit
     if is_crowded:
         cheapest, by_lane = _extremes(work)
         rival, worst = smallest(cheapest), largest(by_lane)
@@ -163,9 +152,7 @@ def cut(work: Work, step: Pointer) -> tuple[int, bool]:
             return worst, False
         low, bound = _limits_of_search(work, limit, rival, worst)
     _into_tree_order(work)
-    if has_keep:
-        _ask_keep(work, step)
-    if is_crowded | has_keep:
+    if is_crowded:
         bound = _bound(work, limit, low, bound)
     _keep_up_to(work, bound)
     return bound, True

@@ -13,6 +13,9 @@ from polarlab.compiled.simd import SIGN, Pointer, Rows, Vector, as_floats, as_in
 from polarlab.kit._scl.schedule import Schedule
 from polarlab.kit.lanes.llrs import CERTAIN, aligned
 
+#: Where an f or g is computed: the node's level and number, and the position within its half.
+Place = tuple[int, int, int]
+
 # Cuts compare metrics as integers: a float's bit pattern, with the rest inverted if it is negative.
 LEAST = -(2**31)  # under every metric
 EMPTY = 0x7F800000  # the metric, infinity, of a lane that holds no path
@@ -26,10 +29,9 @@ ALIVE = 0  # the number of paths of a frame
 LIMIT = 1  # the list size
 CEILING = 2  # paths with a greater metric are dropped
 SIDE = 3  # which of the two copies of the pending words is current
-KEEP = 4  # the address of a `keep` function, or 0
-STEERED = 5  # the next bit at which some frame is steered
-FAULT = 6  # not 0 once a rule has given NaN
-SHARED = 7  # the nodes that start at bit 0 are in the spine above this level
+STEERED = 4  # the next bit at which some frame is steered
+FAULT = 5  # not 0 once a rule has given NaN
+SHARED = 6  # the nodes that start at bit 0 are in the spine above this level
 
 
 class Work(NamedTuple):
@@ -62,6 +64,12 @@ class Work(NamedTuple):
 @inline
 def level_of(N: int) -> int:
     return trailing_zeros(N)
+
+
+@inline
+def node_at(work: Work, level: int, at: int) -> int:
+    """The number of the node that starts at bit `at`. The root is 1, and k has 2k and 2k + 1."""
+    return (work.N + at) >> level
 
 
 @inline

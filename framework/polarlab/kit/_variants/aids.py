@@ -26,12 +26,13 @@ BIT_LLRS = 0  # of the bit in hand
 OFFERED = 1  # two rows: the candidates before any was dropped
 PARENTS, SPARE = 3, 4
 WEAKEST, WEAKEST_PLACE, NEXT, NEXT_PLACE = 5, 6, 7, 8  # see nodes.py
-CARRIED = 9  # three times the carried numbers: a path's own, then its two children's
+ADMITTED = 9  # two rows: the candidates that `survives` left
+CARRIED = 11  # three times the carried numbers: a path's own, then its two children's
 
 # The entries of `Aids.cursors`, after one frame number and one cursor for each lane.
 _MOST_LANES = 64
 CURSORS = _MOST_LANES
-FRAMES, COLUMNS, COUNTS_PATHS, MAY_SKIP = range(2 * _MOST_LANES, 2 * _MOST_LANES + 4)
+FRAMES, COLUMNS, COUNTS_PATHS, MAY_SKIP, FIELDS = range(2 * _MOST_LANES, 2 * _MOST_LANES + 5)
 
 
 class Aids(NamedTuple):
@@ -43,6 +44,9 @@ class Aids(NamedTuple):
     events: Any  # see events.py
     reports: Any  # (numbers, frames, information bits), as bit patterns
     sizes: Any  # (frames, N): the size of the list after the last bit of each step, if wanted
+    sorts: Any  # (frames,): the forks with more candidates than room, if sizes are wanted
+    history: Any  # these two: see history.py
+    marks: Any
     cursors: Any
     scratch: Any
 
@@ -53,9 +57,10 @@ def allocate(L: int, carried: int, reported: int) -> NDArray[np.int32]:
     return aligned(rows + 4 * reported * _MOST_LANES, np.int32)
 
 
-def new_cursors(frames: int, columns: int, counts_paths: bool, may_skip: bool) -> NDArray[np.int64]:
-    cursors = np.zeros(MAY_SKIP + 1, np.int64)
-    cursors[FRAMES:] = frames, columns, counts_paths, may_skip
+def new_cursors(*settings: int) -> NDArray[np.int64]:
+    """The settings are the entries from FRAMES on."""
+    cursors = np.zeros(FIELDS + 1, np.int64)
+    cursors[FRAMES:] = settings
     return cursors
 
 
@@ -68,6 +73,9 @@ def open_aids(aids: Aids, like: Vector) -> Aids:
         pointer(aids.events),
         pointer(aids.reports),
         pointer(aids.sizes),
+        pointer(aids.sorts),
+        rows(aids.history, like),
+        pointer(aids.marks),
         pointer(aids.cursors),
         rows(aids.scratch, like),
     )

@@ -2,19 +2,19 @@
 
 from polarlab.compiled import inline
 from polarlab.compiled.simd import Pointer, Vector, bits_of
-from polarlab.kit._scl.work import EMPTY, FAULT, Work, llrs_of
+from polarlab.kit._scl.work import EMPTY, FAULT, Place, Work, llrs_of
 from polarlab.kit._tree import AT, FORK, KIND, LEVEL
 from polarlab.kit._variants.aids import carried_of, least_of, metric_of, value_of
 
 
 @inline
-def f(work: Work, a: Vector, b: Vector, level: int) -> Vector:
-    return work.rules.rule_f(work.aids.data, a, b, level)
+def f(work: Work, a: Vector, b: Vector, place: Place) -> Vector:
+    return work.rules.rule_f(work.aids.data, a, b, *place)
 
 
 @inline
-def g(work: Work, a: Vector, b: Vector, word: Vector, level: int) -> Vector:
-    return work.rules.rule_g(work.aids.data, a, b, word < 0, level)
+def g(work: Work, a: Vector, b: Vector, word: Vector, place: Place) -> Vector:
+    return work.rules.rule_g(work.aids.data, a, b, word < 0, *place)
 
 
 @inline

@@ -16,7 +16,9 @@ def _fails(work: Work, step: Pointer, v: int) -> Vector:
 
 @inline
 def drop(work: Work, step: Pointer) -> None:
-    for v in range(work.layout.vectors(work) if step[KIND] == CHECK else 0):
+    if step[KIND] != CHECK:
+        return
+    for v in range(work.layout.vectors(work)):
         work.metrics[v] = where(_fails(work, step, v), EMPTY, work.metrics[v])
 
 

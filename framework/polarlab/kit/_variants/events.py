@@ -32,6 +32,16 @@ class Events:
         pairs[1:-1:2], pairs[2::2] = self.places, self.actions
         return pairs
 
+    def of_frames(self, frames: Numbers) -> "Events":
+        """The events of a batch that holds only those frames."""
+        shape = len(frames), self.shape[1]
+        if not len(self.places):
+            return Events(shape, self.places, self.actions)
+        actions = np.zeros(self.shape, np.int32)
+        actions.flat[self.places] = self.actions
+        chosen = actions[frames].ravel()
+        return Events(shape, np.flatnonzero(chosen), chosen[chosen != 0].astype(np.int64))
+
     def of_frame(self, frame: int) -> tuple[Numbers, Numbers]:
         """The forced bits and the shifts, as `plain.variant` takes them."""
         actions, own = np.zeros(self.shape[1], np.int64), self.places // self.shape[1] == frame

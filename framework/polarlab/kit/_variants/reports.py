@@ -13,15 +13,25 @@ from polarlab.compiled.simd import (
     W,
     as_floats,
     as_ints,
+    bits_of,
     lesser,
     scalars,
     splat,
     where,
 )
-from polarlab.kit._scl.work import EMPTY, Work
-from polarlab.kit._tree import AT, FROZEN, KIND, LEVEL, TRY_HARD
+from polarlab.kit._scl.schedule import MOST
+from polarlab.kit._scl.work import EMPTY, LIMIT, Work
+from polarlab.kit._tree import AT, KIND, LEVEL, TRY_HARD
 from polarlab.kit._variants import aids
-from polarlab.kit._variants.aids import BIT_LLRS, OFFERED, across, carried_of, row, value_of
+from polarlab.kit._variants.aids import (
+    ADMITTED,
+    BIT_LLRS,
+    OFFERED,
+    across,
+    carried_of,
+    row,
+    value_of,
+)
 
 #: Numbers are gathered in 16 lanes and then halved, so that sums round alike on every CPU.
 _GATHERING = 16 // W
@@ -31,6 +41,12 @@ _GATHERING = 16 // W
 def remember(work: Work) -> None:
     for v in range(2 * work.layout.vectors(work)):
         row(work, OFFERED)[v] = work.candidates[v]
+
+
+@inline
+def remember_admitted(work: Work) -> None:
+    for v in range(2 * work.layout.vectors(work)):
+        row(work, ADMITTED)[v] = work.candidates[v]
 
 
 @inline
@@ -60,9 +76,14 @@ def _gather(work: Work, fork: Any, rule: Any, combine: Any, neutral: float) -> N
     for v in range(vectors):
         one, zero, llr = offered[2 * v], offered[2 * v + 1], as_floats(row(work, BIT_LLRS)[v])
         (kept_one, kept_zero), true = work.layout.kept(work, v, outcome), one == one
-        for_one = value_of(work, one), best, cut, kept_one, llr, true, i, carried_of(work, v, 1)
-        for_zero = value_of(work, zero), best, cut, kept_zero, llr, ~true, i, carried_of(work, v, 2)
-        ones, zeros = rule(data, *for_one), rule(data, *for_zero)
+        fate_one = kept_one, row(work, ADMITTED)[2 * v] != one
+        fate_zero = kept_zero, row(work, ADMITTED)[2 * v + 1] != zero
+        for_one, for_zero = (
+            (llr, true, i, carried_of(work, v, 1)),
+            (llr, ~true, i, carried_of(work, v, 2)),
+        )
+        ones = rule(data, value_of(work, one), best, cut, *fate_one, *for_one)
+        zeros = rule(data, value_of(work, zero), best, cut, *fate_zero, *for_zero)
         for k in range(len(ones)):
             both = combine(
                 where(one < EMPTY, ones[k], neutral), where(zero < EMPTY, zeros[k], neutral)
@@ -111,7 +132,9 @@ def report_shared(work: Work, fork: Any, column: int) -> None:
     """Minima of what is the same for all of a frame's candidates."""
     _, _, i, best, cut = fork
     exists, none = best < np.inf, carried_of(work, 0, 0)
-    values = work.rules.rule_minima(work.aids.data, best, best, cut, exists, best, exists, i, none)
+    values = work.rules.rule_minima(
+        work.aids.data, best, best, cut, exists, exists, best, exists, i, none
+    )
     for k in range(work.rules.MINIMA):
         _write(work, work.rules.SUMS + k, column, where(exists, values[k], np.inf))
 
@@ -119,7 +142,7 @@ def report_shared(work: Work, fork: Any, column: int) -> None:
 @inline
 def count_paths(work: Work, step: Pointer) -> None:
     """Note the size of each list after a step that may have changed it."""
-    if not work.aids.cursors[aids.COUNTS_PATHS] or step[KIND] < FROZEN or step[KIND] == TRY_HARD:
+    if not work.aids.cursors[aids.COUNTS_PATHS] or step[KIND] == TRY_HARD:
         return
     group, last_bit = work.layout.group(work), step[AT] + (1 << step[LEVEL]) - 1
     for first in range(0, work.layout.LANES, group):
@@ -127,3 +150,19 @@ def count_paths(work: Work, step: Pointer) -> None:
         for lane in range(first, first + group * work.layout.vectors(work)):
             size += scalars(work.metrics)[lane] < EMPTY
         work.aids.sizes[work.aids.cursors[first] * work.N + last_bit] = size
+
+
+@inline
+def count_sorts(work: Work, step: Pointer) -> None:
+    """Count a sort for each frame in which `survives` has left more candidates than fit."""
+    if not work.aids.cursors[aids.COUNTS_PATHS]:
+        return
+    admitted = splat(0, work.metrics[0])
+    for v in range(2 * work.layout.vectors(work)):
+        admitted += where(work.candidates[v] < EMPTY, 1, 0)
+    sorts = bits_of(across(work, admitted, operator.add) > min(work.state[LIMIT], step[MOST]))
+    group = work.layout.group(work)
+    for first in range(0, work.layout.LANES, group):
+        # The last frame of a batch may fill several groups of lanes.
+        if first == 0 or work.aids.cursors[first] != work.aids.cursors[first - group]:
+            work.aids.sorts[work.aids.cursors[first]] += sorts >> first & 1

@@ -10,7 +10,7 @@ from polarlab.compiled import inline
 from polarlab.compiled.simd import Pointer, Vector, as_floats, as_ints, bits_of, greater, lesser
 from polarlab.compiled.simd._lanewise import limited
 from polarlab.kit._scl import pending
-from polarlab.kit._scl.work import Work
+from polarlab.kit._scl.work import Place, Work
 from polarlab.kit._tree import FORK, JUMP, KIND
 from polarlab.kit._variants.aids import least_of, metric_of
 
@@ -18,8 +18,8 @@ _LLR, _METRIC, _ROUNDS = range(3)  # the entries of `Aids.limits`
 
 
 @inline
-def g(work: Work, a: Vector, b: Vector, word: Vector, level: int) -> Vector:
-    return limited(work.rules.unlimited_g(work, a, b, word, level), work.aids.limits[_LLR])
+def g(work: Work, a: Vector, b: Vector, word: Vector, place: Place) -> Vector:
+    return limited(work.rules.unlimited_g(work, a, b, word, place), work.aids.limits[_LLR])
 
 
 @inline

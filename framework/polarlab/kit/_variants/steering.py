@@ -98,8 +98,10 @@ def _pass_over(work: Work, first: int, size: int, wanted: int) -> None:
         found = _count_up_to(work, first, middle)
         low, high, under = (middle, high, found) if found <= wanted else (low, middle, under)
     _drop_up_to(work, first, low)
-    for k in range(size if under < wanted else 0):
-        if under < wanted and scalars(work.candidates)[_place(work, first, k)] == high:
+    for k in range(size):
+        if under >= wanted:
+            break
+        if scalars(work.candidates)[_place(work, first, k)] == high:
             scalars(work.candidates)[_place(work, first, k)], under = EMPTY, under + 1
 
 

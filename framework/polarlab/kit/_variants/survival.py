@@ -5,8 +5,8 @@ from polarlab.compiled.simd import Pointer, as_floats, as_ints, bits_of, lesser,
 from polarlab.kit._scl import pending
 from polarlab.kit._scl.schedule import COLUMN
 from polarlab.kit._scl.work import EMPTY, STEERED, Work, flipped, llrs_of, sums_of
-from polarlab.kit._tree import AT, LEVEL
-from polarlab.kit._variants import steering
+from polarlab.kit._tree import AT, FROZEN, KIND, LEVEL
+from polarlab.kit._variants import history, reports, steering
 from polarlab.kit._variants.aids import (
     BIT_LLRS,
     MAY_SKIP,
@@ -23,6 +23,13 @@ def begin(work: Work) -> None:
     for k in range(work.rules.CARRIES):
         carried_of(work, 0, 0)[k] = as_ints(splat(work.aids.start[k], work.metrics[0]))
     steering.begin(work)
+
+
+@inline
+def after_step(work: Work, step: Pointer) -> None:
+    if step[KIND] >= FROZEN:
+        reports.count_paths(work, step)
+        history.note_list(work, step)
 
 
 @inline
@@ -51,7 +58,11 @@ def select(work: Work, step: Pointer, i: int, column: int) -> None:
     vectors = work.layout.vectors(work)
     work.rules.carry_to_children(work, i)
     work.rules.remember(work)
+    history.note_candidates(work, i, history.OFFERED)
     work.rules.screen(work, i)
+    history.note_candidates(work, i, history.ADMITTED)
+    work.rules.remember_admitted(work)
+    work.rules.count_sorts(work, step)
     if work.state[STEERED] == i:
         steering.steer(work, step, i)
     outcome = work.layout.cut(work, step)
@@ -123,6 +134,7 @@ def inherit(work: Work) -> None:
 
 @inline
 def after_frozen(work: Work, step: Pointer, side: int) -> None:
+    history.note_frozen(work, step)
     work.rules.carry_at_frozen(work, step[AT], side)
     work.rules.screen_at_frozen(work, step[AT], side)
     work.rules.settle(work, step[AT] + (1 << step[LEVEL]) - 1)

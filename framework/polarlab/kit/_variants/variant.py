@@ -1,5 +1,6 @@
 """Assembling a variant: which steps go in which seams."""
 
+import copy
 import functools
 import hashlib
 import sys
@@ -22,6 +23,7 @@ from polarlab.kit._scl import textbook
 from polarlab.kit._variants import aids, arithmetic, checks, nodes, reports, saturation, survival
 from polarlab.kit._variants.aids import Aids
 from polarlab.kit._variants.events import Events
+from polarlab.kit._variants.history import NO_HISTORY, History
 from polarlab.kit._variants.shortcuts import own_arithmetic, skips_free_nodes, skips_last_forks
 
 _AT_FORKS = ("carry", "survives", "sums", "minima")
@@ -45,13 +47,23 @@ class Variant:
         if (own_arithmetic(rules) or rules.forks) and not rules.extend:
             self._traced = attrs.evolve(rules, extend=_penalised(arithmetic_name))
         starts = np.ravel(rules.start).tolist() if rules.carry else []
-        self._start = np.array([*starts, *[0] * (rules.prune == "stop")], np.float32)
+        if rules.prune == "stop":
+            starts.append(0)  # whether the path has failed a check
+        self._start = np.array(starts, np.float32)
         limits = rules.llr_limit, rules.metric_limit
         self._limits = np.array([limit or np.inf for limit in limits], np.float32)
         self._read_rules()
 
+    def up_to_date(self) -> "Variant":
+        """This variant, or a new one if a value that its rules have captured has changed."""
+        if not self._formulas.surroundings.have_changed:
+            return self
+        fresh = copy.copy(self)
+        fresh._read_rules()
+        return fresh
+
     def _read_rules(self) -> None:
-        formulas = Formulas(self._traced, Graph(self._code.N))
+        self._formulas = formulas = Formulas(self._traced, Graph(self._code.N))
         source = Source(formulas, len(self._start))
         self.sums, self.minima = (len(formulas.results.get(k, ())) for k in ("sums", "minima"))
         self._data, rules = source.data(), self._rules
@@ -67,17 +79,24 @@ class Variant:
         )
         self.module = _assembled(source.text, tuple(members.items()))
         comparison.require_agreement(rules, self.module, source, self._code.N)
-        self._formulas = formulas  # only now, so that rules that were refused are read again
 
-    def aids_for(self, llrs: ArrayLike, events: Events, *, counts_paths: bool) -> Aids:
-        """For one batch. What the rules have captured is read as it is now."""
-        if self._formulas.surroundings.have_changed:
-            self._read_rules()
+    def aids_for(
+        self,
+        llrs: ArrayLike,
+        events: Events,
+        *,
+        counts_paths: bool = False,
+        history: History | None = None,
+    ) -> Aids:
+        """For one batch. The pass writes into `history`, if there is one."""
+        history = history or NO_HISTORY
         (frames, N), columns = events.shape, len(self._code.information)
         reported = np.zeros((self.sums + self.minima, frames, columns), np.float32)
         reported[self.sums :] = np.inf
-        sizes = np.full((frames * counts_paths, N), -1, np.int32)
-        cursors = aids.new_cursors(frames, columns, counts_paths, self._may_skip)
+        counted = frames if counts_paths else 0
+        # Only at a fork that is really made can `survives` say whether there is a sort.
+        may_skip = self._may_skip and not (counts_paths and self._rules.survives)
+        cursors = aids.new_cursors(frames, columns, counts_paths, may_skip, history.fields)
         rounds = self._rules._saturates and not (_is_whole(self._limits) and _is_whole(llrs))
         return Aids(
             self._data,
@@ -85,7 +104,10 @@ class Variant:
             np.append(self._limits, np.float32(rounds)),
             events.packed(),
             reported.view(np.int32),
-            sizes,
+            np.full((counted, N), -1, np.int32),
+            np.zeros(counted, np.int64),
+            history.records,
+            history.marks,
             cursors,
             self._scratch,
         )
@@ -108,6 +130,7 @@ class Variant:
             # A gap would move the terms of a sum, and so change how it rounds.
             "LEAVES_GAPS": bool(rules.survives or rules.prune) and not has_reports,
             "MANY_TIES": own_metric or rules._saturates,
+            "SEES_POSITION": "position" in rules._names("f"),
             "OWN_STEPS": bool(rules.forks or rules.prune),
             "OWN_METRIC": own_metric,
             "SKIPS": skips_last_forks(rules),
@@ -145,6 +168,11 @@ class Variant:
             (survival.screen, rules.survives),
             (survival.screen_at_frozen, rules._acts_at_frozen("survives")),
             (reports.remember, has_reports),
+            (
+                reports.remember_admitted,
+                "rejected" in rules._names("sums") + rules._names("minima"),
+            ),
+            (reports.count_sorts, rules.survives),
             (reports.report, has_reports),
             (reports.report_sums, rules.sums),
             (nodes.fork_node, rules.forks),
@@ -152,7 +180,7 @@ class Variant:
         always = aids.open_aids, survival.begin, survival.cut, survival.after_frozen
         return {
             **{step.__name__: step if wanted else textbook.nothing for step, wanted in optional},
-            **{step.__name__: step for step in (*always, reports.count_paths)},
+            **{step.__name__: step for step in (*always, survival.after_step)},
             "report_minima": self._minima_step(),
             "may_skip": survival.all_survive if rules.survives else survival.may_skip,
             "check": {"drop": checks.drop, "stop": checks.stop, None: textbook.nothing}[

@@ -106,7 +106,8 @@ class PathList:
     path that was kept and one that was dropped.
 
     A variant also gives `reports`, as `reports["sums"][i]`; `sizes[i]`, the list's size after the
-    step that ends with bit i; and `sound`, whether each path passed the checks part-way.
+    step that ends with bit i; `sorts`, the forks with more candidates than room; and `sound`,
+    whether each path passed the checks part-way.
     """
 
     code: Code
@@ -118,6 +119,7 @@ class PathList:
     reports: dict[str, dict[int, Floats]] = attrs.field(factory=dict)
     sizes: dict[int, int] = attrs.field(factory=dict)
     sound: NDArray[np.bool_] | bool = True
+    sorts: int = 0
 
     @property
     def codewords(self) -> Bits:

@@ -47,16 +47,16 @@ class _Pass:
         if not self.paths or self.taken_whole(llrs, at):
             return
         a, b = np.hsplit(llrs, 2)
-        self.walk(self.update("f", a=a, b=b), at)
+        self.walk(self.update("f", at, a=a, b=b), at)
         left, first = self.paths, [path.parent for path in self.paths]
         bits = np.array([path.x for path in left], int).reshape(-1, size // 2)
-        sums, limit = self.update("g", a=a[first], b=b[first], bit=bits), self.rules.llr_limit
+        sums, limit = self.update("g", at, a=a[first], b=b[first], bit=bits), self.rules.llr_limit
         self.walk(sums.clip(-limit, limit) if limit else sums, at + size // 2)
         for k, path in enumerate(self.paths):
             x = *np.bitwise_xor(left[path.parent].x, path.x).tolist(), *path.x
             self.paths[k] = attrs.evolve(path, x=x, parent=first[path.parent])
 
-    def update(self, seam: str, **rows: NDArray[Any]) -> Floats:
+    def update(self, seam: str, at: int, **rows: NDArray[Any]) -> Floats:
         a, b = rows["a"], rows["b"]
         if seam not in self.rules._given:
             return (
@@ -64,9 +64,11 @@ class _Pass:
                 if "bit" in rows
                 else _textbook.f(a, b, self.arithmetic)
             )
+        rows["position"] = np.indices(a.shape)[1]
         each = zip(*(row.ravel().tolist() for row in rows.values()), strict=True)
-        level = {"level": a.shape[1].bit_length()}
-        values = [self.rules._call(seam, dict(zip(rows, row, strict=True)) | level) for row in each]
+        level = a.shape[1].bit_length()
+        node = {"level": level, "node": (self.code.N + at) >> level}
+        values = [self.rules._call(seam, dict(zip(rows, row, strict=True)) | node) for row in each]
         return np.array(values, np.float64).reshape(a.shape)
 
     def taken_whole(self, llrs: Floats, at: int) -> bool:
@@ -161,26 +163,32 @@ class _Pass:
 
     def selected(self, candidates: list[_Path], i: int, size: int) -> list[_Path]:
         candidates, allowed = self.screened(candidates, i, False)
+        self.result.sorts += int(len(allowed) > size)
         ranked = sorted((p for p in allowed if self.forced[i] != 1 - p.bit), key=lambda p: p.metric)
         shift = max(min(self.shifts[i], len(ranked) - size), 0)
         self.dropped(ranked[:shift] + ranked[shift + size :])
         kept = set(map(id, ranked[shift : shift + size]))
         if candidates:
-            self.report(candidates, kept, i)
+            self.report(candidates, set(map(id, allowed)), kept, i)
         return [path for path in candidates if id(path) in kept]
 
-    def report(self, candidates: list[_Path], kept: set[int], i: int) -> None:
+    def report(self, candidates: list[_Path], allowed: set[int], kept: set[int], i: int) -> None:
         best = min(path.metric for path in candidates)
         cut = min((path.metric for path in candidates if id(path) not in kept), default=math.inf)
         for seam, combine in (("sums", np.sum), ("minima", np.min)):
             if seam in self.rules._given:
                 seen = {"best": best, "cut": cut, "i": i}
-                values = [self.call(seam, p, kept=id(p) in kept, **seen) for p in candidates]
+                values = [
+                    self.call(seam, p, kept=id(p) in kept, rejected=id(p) not in allowed, **seen)
+                    for p in candidates
+                ]
                 self.result.reports.setdefault(seam, {})[i] = combine(values, axis=0)
 
     def settle(self, i: int) -> None:
+        if not self.rules.settle:
+            return
         best = min((path.metric for path in self.paths), default=0)
-        for k, path in enumerate(self.paths if self.rules.settle else []):
+        for k, path in enumerate(self.paths):
             self.paths[k] = attrs.evolve(path, metric=self.call("settle", path, best=best, i=i))
 
     def check(self, bit: int) -> None:
