@@ -28,7 +28,7 @@ class Cost:
 
     wants: ClassVar = ("cost",)
     blind: ClassVar = True
-    revision: ClassVar = 1
+    revision: ClassVar = 2
 
     def count(self, batch: polarlab.Batch) -> dict[str, Any]:
         trace = batch.decoded.traces.get("cost")
