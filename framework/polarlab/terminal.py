@@ -65,15 +65,18 @@ def print_json(value: Any) -> None:
 
 
 def print_figure(figure: "Figure") -> None:
-    """Draw a figure on standard output, as wide as the terminal, and in colour if it has any."""
-    if is_plain(out()):
-        print_text(figure.terminal(out().width))
+    """Draw a figure on standard output, to fit the terminal, and in colour if it has any."""
+    console = out()
+    height = console.height - 1 if console.is_terminal else None  # one line is the prompt's
+    if is_plain(console):
+        print_text(figure.terminal(console.width, height=height))
         sys.stdout.flush()
     else:
         from rich.text import Text
 
         # Through rich, which knows how to colour an old Windows console.
-        out().print(Text.from_ansi(figure.terminal(out().width, colour=True)), soft_wrap=True)
+        text = figure.terminal(console.width, colour=True, height=height)
+        console.print(Text.from_ansi(text), soft_wrap=True)
 
 
 def command_line(*arguments: object) -> str:

@@ -143,7 +143,9 @@ def _dimension(name: str, code: str, n: int, fixed: bool) -> Sample:
     channel = f"bec:erasures={round(EPSILON * 2**n)}" if fixed else f"bec:epsilon={EPSILON}"
     quick, full = {9: (1 << 14, 1 << 16), 11: (1 << 12, 1 << 15), 13: (1 << 9, 1 << 13)}[n]
     metric = f"dimension:traces={15 if n == 9 else 0}"
-    name = f"{2**n}-{name}-dimension{'-fixed' * fixed}".lower()
+    name = f"{2**n}-{name}-dimension".lower()
+    if fixed:
+        name += "-fixed"
     return Sample(name, code, "sci", channel, quick, full, (metric,))
 
 

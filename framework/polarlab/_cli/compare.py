@@ -23,6 +23,10 @@ def compare(
         ),
     ] = None,
     bound: choosing.Bounds = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="CURVE", help="Rank the curves against this one, such as scl:L=8."),
+    ] = None,
     points: Annotated[
         bool, typer.Option("--points", help="Give the paired verdict at each channel value too.")
     ] = False,
@@ -39,11 +43,12 @@ def compare(
         polarlab compare lists --target-bler 1e-2 --bound na
     """
     from polarlab._cli import results_view
-    from polarlab._report.comparison_tables import lines_of
 
-    comparison = polarlab.compare(selection.load(folders), target_bler, bound=bound)
+    comparison = polarlab.compare(
+        selection.load(folders), target_bler, bound=bound, against=against
+    )
     found = comparison.crossings, comparison.gaps, comparison.paired
     if json:
         results_view.print_objects(row for rows in found for row in rows)
     else:
-        results_view.print_lines(list(lines_of(found, terminal.out().width, points=points)))
+        results_view.print_lines(list(comparison._lines(terminal.out().width, points)))

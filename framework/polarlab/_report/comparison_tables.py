@@ -14,13 +14,19 @@ Rows = list[dict[str, Any]]
 _Table = tuple[list[str], list[str], list[list[str]]]
 
 
-def lines_of(found: Sequence[Rows], width: int, *, points: bool = False) -> Iterator[Line]:
+def lines_of(
+    found: Sequence[Rows], width: int, points: bool, against: str | None
+) -> Iterator[Line]:
     """Tables of crossings, gaps and paired verdicts; with `points`, at each channel value too."""
-    for number, (heading, body) in enumerate(_sections(found, points)):
+    sections = _sections(found, points) if against is None else _rankings(found, points, against)
+    for number, (heading, body) in enumerate(sections):
         if number:
             yield "", ""
-        yield heading, "bold"
-        yield from [(f"  {body}", "")] if isinstance(body, str) else _laid_out(*body, width)
+        yield printable(heading), "bold"
+        if isinstance(body, str):
+            yield from ((f"  {line}", "") for line in wrapped(body, width - 2))
+        else:
+            yield from _laid_out(*body, width)
 
 
 def _sections(found: Sequence[Rows], points: bool) -> Iterator[tuple[str, _Table | str]]:
@@ -39,6 +45,55 @@ def _sections(found: Sequence[Rows], points: bool) -> Iterator[tuple[str, _Table
             yield "On the frames that both ran", (["A", "B"], numbers, rows)
         elif len(tags) > 1:
             yield "No paired verdict", "No two curves have counts of one size, channel and seed."
+
+
+def _rankings(
+    found: Sequence[Rows], points: bool, against: str
+) -> Iterator[tuple[str, _Table | str]]:
+    """For each target, one table of all curves against the reference, from the best down."""
+    crossings, gaps, pairs = found
+    axis = last_key(crossings[0]["parameter"])
+    paired = {row["a"]: row for row in pairs}
+    numbers = [axis, "gap", "95% interval"]
+    if paired:
+        numbers += ["worse:better", "p-value"]
+    for bler in dict.fromkeys(row["bler"] for row in crossings):
+        gap_of = {row["a"]: row for row in gaps if (row["kind"], row["bler"]) == ("gap", bler)}
+        rows = []
+        for rank, row in enumerate((row for row in crossings if row["bler"] == bler), 1):
+            name = row["curve"]
+            if row["value"] is None:
+                cells = ["", name, "-", "", _estimate(row, "")[1].replace("BLER ", "")]
+            else:
+                cells = [str(rank), name, _estimate(row, "")[0], *_gap_cells(gap_of.get(name))]
+            rows.append(cells + _frame_cells(paired.get(name)))
+            if points and name in paired:
+                for point in paired[name]["points"]:
+                    rows.append(["", f"  {_place(point)}", "", "", "", *_frame_cells(point)])
+        heading = f"{axis_label(axis)} at BLER {bler:g}, against {against}"
+        yield heading, (["", "curve"], numbers, [row[: 2 + len(numbers)] for row in rows])
+        to_bounds = [row for row in gaps if (row["kind"], row["bler"]) == ("bound-gap", bler)]
+        if rows := [[row["b"], *_gap_cells(row)] for row in to_bounds]:
+            yield f"The gap of {against} to bounds", (["bound"], ["gap", "95% interval"], rows)
+    key = "A gap above 0 is worse than the reference."
+    if paired:
+        key += (
+            " Of the frames that both ran, worse counts those that only this curve lost, and"
+            " better those that only the reference lost."
+        )
+    yield "Key", key
+
+
+def _gap_cells(gap: Mapping[str, Any] | None) -> list[str]:
+    if gap is None:
+        return ["", "reference"]
+    return ["-", ""] if gap["value"] is None else _estimate(gap, "+")
+
+
+def _frame_cells(pair: Mapping[str, Any] | None) -> list[str]:
+    if pair is None:
+        return ["", ""]
+    return [f"{pair['only_a']:,}:{pair['only_b']:,}", _p_value(pair)]
 
 
 def _target_sections(
@@ -93,11 +148,17 @@ def _paired_rows(pairs: Rows, tags: Mapping[str, str], points: bool) -> Iterator
         yield [tags[pair["a"]], tags[pair["b"]], *_verdict(pair, tags)]
         if points:
             for point in pair["points"]:
-                place = Spec.parse("channel", point["channel"]).listing()
-                yield ["", f"at {place}", *_verdict(point, tags)]
+                yield ["", _place(point), *_verdict(point, tags)]
+
+
+def _place(point: Mapping[str, Any]) -> str:
+    return f"at {Spec.parse('channel', point['channel']).listing()}"
 
 
 def _verdict(row: Mapping[str, Any], tags: Mapping[str, str]) -> list[str]:
-    p = f"{row['p_value']:.2g}" if row["p_value"] > 1e-99 else "<1e-99"
     counts = (f"{row[key]:,}" for key in ("frames", "only_a", "only_b"))
-    return [*counts, p, tags.get(row["better"], "unsettled")]
+    return [*counts, _p_value(row), tags.get(row["better"], "unsettled")]
+
+
+def _p_value(row: Mapping[str, Any]) -> str:
+    return f"{row['p_value']:.2g}" if row["p_value"] > 1e-99 else "<1e-99"

@@ -52,13 +52,16 @@ def short(spec: Spec) -> str:
 
 
 def _split(specs: Sequence[Spec]) -> tuple[Spec, list[Spec]]:
-    """The settings that specs of one name share, and the others, whose keys may be dotted paths."""
+    """The settings that specs of one name share, and the others.
+
+    Wrapped channels are split too, so that a table's rows read `channel.ebn0=2`.
+    """
     settings = [dict(spec.settings) for spec in specs]
     shared: dict[str, str | Spec] = {}
     inner: dict[str, list[Spec]] = {}
     for key, first in settings[0].items():
         values = [each.get(key) for each in settings]
-        nested = [value for value in values if isinstance(value, Spec)]
+        nested = [v for v in values if isinstance(v, Spec) and specs[0].kind == "channel"]
         if all(value == first for value in values):
             shared[key] = first
         elif len(nested) == len(values) and len({spec.name for spec in nested}) == 1:

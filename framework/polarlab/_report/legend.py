@@ -7,10 +7,9 @@ import attrs
 
 from polarlab._errors import InputError
 from polarlab._report.lines import Line
-from polarlab._report.patterns import Pattern
+from polarlab._report.patterns import fits_parts
 from polarlab._report.selection import as_list
 from polarlab._report.sweep import Sweep
-from polarlab._results.spec import KINDS
 
 _log = logging.getLogger("polarlab")
 _ARROW = "=>"
@@ -71,15 +70,10 @@ def _named(lines: Sequence[Line], name: str) -> list[int]:
     """The entries with this very text, or else those of the curves that match each of its parts."""
     if exact := [k for k, line in enumerate(lines) if name in (line.name, line.series.label)]:
         return exact
-    try:
-        parts = [Pattern.parse("legend", part) for part in name.split(", ")]
-    except InputError:  # it is no part of a spec
-        return []
     return [
         k
         for k, line in enumerate(lines)
-        if isinstance(curve := line.source, Sweep)
-        and all(any(p.matches(curve.records[0].specs[kind]) for kind in KINDS) for p in parts)
+        if isinstance(line.source, Sweep) and fits_parts(line.source.records[0], name)
     ]
 
 

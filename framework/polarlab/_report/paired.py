@@ -2,7 +2,7 @@
 
 import bisect
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,11 +25,11 @@ class _Lost(NamedTuple):
 _Losses = dict[tuple[int, int, str], dict[int, _Lost]]
 
 
-def paired(curves: Sequence[Curve]) -> Iterator[dict[str, Any]]:
+def paired(curves: Sequence[Curve], reference: Curve | None = None) -> Iterator[dict[str, Any]]:
     """For each pair that shares frames, the counts and the verdict: in all, and in `points`."""
-    for (a, of_a), (b, of_b) in itertools.combinations(
-        zip(curves, _losses(curves), strict=True), 2
-    ):
+    losses = dict(zip(map(id, curves), _losses(curves), strict=True))
+    for a, b in pairs_of(curves, reference):
+        of_a, of_b = losses[id(a)], losses[id(b)]
         points: list[dict[str, Any]] = [
             {"channel": traffic[-1]} | _judged(counts, a, b)
             for traffic in of_a
@@ -38,6 +38,13 @@ def paired(curves: Sequence[Curve]) -> Iterator[dict[str, Any]]:
         if points:
             total = {key: sum(point[key] for point in points) for key in _COUNTS}
             yield {"a": a.label, "b": b.label} | _judged(total, a, b) | {"points": points}
+
+
+def pairs_of(curves: Sequence[Curve], reference: Curve | None) -> Iterable[tuple[Curve, Curve]]:
+    """Every two curves, or each other curve with the reference."""
+    if reference is None:
+        return itertools.combinations(curves, 2)
+    return [(curve, reference) for curve in curves if curve is not reference]
 
 
 def p_value(only_a: int, only_b: int) -> float:

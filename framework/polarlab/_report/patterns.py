@@ -5,7 +5,8 @@ import attrs
 from polarlab import limits
 from polarlab._errors import InputError
 from polarlab._parts import grammar
-from polarlab._results.spec import Spec, number
+from polarlab._results.record import Record
+from polarlab._results.spec import KINDS, Spec, number
 
 
 @attrs.frozen
@@ -47,6 +48,16 @@ class Pattern:
             return _value(value) in self._values[key]
         inner = (text[1:-1] if text.startswith("(") else text for text in self._texts[key])
         return any(Pattern.parse(value.kind, text).matches(value) for text in inner)
+
+
+def fits_parts(record: Record, name: str) -> bool:
+    """Whether each part of a name such as "5g, L=8" fits the record's code, channel or decoder."""
+    try:
+        patterns = [Pattern.parse("name", part) for part in name.split(", ")]
+    except InputError:  # it is no part of a spec
+        return False
+    specs = [record.specs[kind] for kind in KINDS]
+    return all(any(map(pattern.matches, specs)) for pattern in patterns)
 
 
 def _found(key: str, settings: dict[str, str | Spec]) -> list[str | Spec]:

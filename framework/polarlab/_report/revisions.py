@@ -56,5 +56,6 @@ def _parts_in(identity: Any) -> Iterator[Mapping[str, Any]]:
     if isinstance(identity, dict) and "revision" in identity:
         yield identity
         for value in identity.get("parameters", {}).values():
-            for member in value if isinstance(value, list) else [value]:
+            members = value if isinstance(value, list) else [value]
+            for member in members:
                 yield from _parts_in(member)

@@ -36,12 +36,14 @@ P = TypeVar("P", bound=Point)
 class Place(NamedTuple):
     """A point lies at `x` on the axis `parameter`, or on no axis if that is None.
 
-    `varying` names the columns that may differ along its curve, such as `channel.ebn0`.
+    `varying` names the columns that may differ along its curve, such as `channel.ebn0`. Points
+    with different `family` are on different curves, whatever else they share.
     """
 
     parameter: str | None = None
     x: float = 0.0
     varying: Collection[str] = ()
+    family: Hashable = None
 
 
 @attrs.frozen
@@ -63,10 +65,10 @@ class Group(Generic[P]):
 
 def curves_of(points: Iterable[P], place_of: Callable[[P], Place]) -> list[Group[P]]:
     """The curves, in order of first appearance. Every point is in exactly one."""
-    alike: dict[tuple[str | None, str], Group[P]] = {}
+    alike: dict[Hashable, Group[P]] = {}
     for point in points:
-        parameter, x, varying = place_of(point)
-        key = parameter, identity_without(point, varying)
+        parameter, x, varying, family = place_of(point)
+        key = parameter, family, identity_without(point, varying)
         if key not in alike:
             alike[key] = Group(parameter)
         alike[key].x.append(x)

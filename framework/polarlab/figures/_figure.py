@@ -37,11 +37,14 @@ class Figure(Content):
     True
     """
 
-    def terminal(self, width: int = 80, colour: bool = False) -> str:
-        """The figure as lines of at most `width` columns, with ANSI colours if `colour`."""
-        from polarlab.figures._terminal import draw
+    def terminal(self, width: int = 80, colour: bool = False, height: int | None = None) -> str:
+        """The figure as lines of at most `width` columns, with ANSI colours if `colour`.
 
-        return draw(self, width, colour)
+        The plot shrinks so that the whole takes at most `height` lines, if the legend allows that.
+        """
+        from polarlab.figures._terminal import draw, fitted
+
+        return draw(self, width, colour) if height is None else fitted(self, width, colour, height)
 
     def save(self, path: str | Path) -> None:
         """Write the figure as .png, .svg, .pdf, or .tex or .tikz for pgfplots.

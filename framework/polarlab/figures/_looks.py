@@ -75,8 +75,12 @@ def looks(series: Sequence[Series], across: Axis, palette: Sequence[str] = ()) -
 
 def remarks(series: Sequence[Series]) -> list[str]:
     """The lines at the end of a legend that explain weighted and doubtful points."""
-    notes = ["open: weighted estimate"] * any(one.weighted for one in series)
-    return notes + ["?: doubtful"] * any(one.doubtful for one in series)
+    notes = []
+    if any(one.weighted for one in series):
+        notes.append("open: weighted estimate")
+    if any(one.doubtful for one in series):
+        notes.append("?: doubtful")
+    return notes
 
 
 def _spread(series: Series, across: Axis, turn: int) -> list[int]:

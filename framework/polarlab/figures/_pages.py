@@ -1,7 +1,6 @@
 """Styles: the size, type and line weights of a saved figure, as matplotlib settings."""
 
-import logging
-import re
+import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -98,8 +97,9 @@ class Page:
     @property
     def palette(self) -> list[str]:
         """The user's colours, if any."""
-        cycle = self.settings.get("axes.prop_cycle")
-        return list(map(hexadecimal, cycle.by_key().get("color", ()) if cycle else ()))
+        if (cycle := self.settings.get("axes.prop_cycle")) is None:
+            return []
+        return list(map(hexadecimal, cycle.by_key().get("color", ())))
 
     def characters(self, share: float = 1) -> int:
         """How many fit in a share of the width."""
@@ -132,22 +132,16 @@ def hexadecimal(colour: Any) -> str:
 
 
 def _read_style(path: str | Path) -> dict[str, Any]:
-    """matplotlib's own reader takes only UTF-8, and passes over a bad value."""
+    """matplotlib reads only UTF-8 with no byte order mark, so it is given a copy in that form."""
     import matplotlib
 
-    settings: Any = matplotlib.RcParams()
-    for number, line in enumerate(textfiles.read_text(path).splitlines(), 1):
-        content = "".join(re.findall(r'^(?:"[^"]*"|[^#])*', line)).strip()
-        key, colon, value = (part.strip() for part in content.partition(":"))
-        if content and not colon:
-            raise InputError(f"{path}, line {number}: expected a setting, as in 'font.size: 9'.")
-        if key in settings.validate:
-            try:
-                settings[key] = re.sub(r'^"(.*)"$', r"\1", value)
-            except ValueError as error:
-                raise InputError(f"{path}, line {number}: {error}") from None
-        elif content:
-            logging.getLogger("polarlab").warning(
-                f"{path}, line {number}: matplotlib has no setting {key}, so it is left out."
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, Path(path).name)
+        copy.write_text(textfiles.read_text(path), encoding="utf-8")
+        try:
+            settings = matplotlib.rc_params_from_file(
+                copy, fail_on_error=True, use_default_template=False
             )
-    return {key: value for key, value in dict.items(settings) if key != "backend"}
+        except ValueError as error:
+            raise InputError(f"In {path}: {error}") from None
+    return {str(key): value for key, value in dict.items(settings) if key != "backend"}

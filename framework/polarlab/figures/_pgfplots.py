@@ -83,7 +83,9 @@ def _fonts(page: Page) -> str:
     """For the file alone. In a document, the figure has the document's fonts."""
     if page.has_caption:
         return r"\usepackage{times}"
-    return r"\RequirePackage{fix-cm}" + r"\def\familydefault{cmss}" * (not page.is_plain)
+    if page.is_plain:
+        return r"\RequirePackage{fix-cm}"
+    return r"\RequirePackage{fix-cm}\def\familydefault{cmss}"
 
 
 def _stroke(series: Series, look: Look, measures: Measures) -> str:

@@ -48,8 +48,10 @@ def axis_options(figure: Content, across: Axis, up: Axis, measures: Measures) ->
     for name, axis in (("x", across), ("y", up)):
         low, high = sorted((axis.start, axis.stop))
         options += [f"{name}min={low:.10g}, {name}max={high:.10g}"]
-        options += [f"{name} dir=reverse"] * (axis.start > axis.stop)
-        options += [f"{name}mode=log"] * axis.log
+        if axis.start > axis.stop:
+            options.append(f"{name} dir=reverse")
+        if axis.log:
+            options.append(f"{name}mode=log")
         if name == "x" or not axis.log:
             values, texts = zip(*axis.ticks(8), strict=True)
             labels = ",".join(f"${tick_mathematics(text)}$" for text in texts)

@@ -36,7 +36,8 @@ def legend_place(
     A y axis with no limits given grows to make room. None comes with a warning.
     """
     across, fitted = figure._axes()
-    for up in [fitted] if figure.ylim else _grown(fitted):
+    y_axes = [fitted] if figure.ylim else _grown(fitted)
+    for up in y_axes:
         taken = np.zeros((int(plot[0]) + 1, int(plot[1]) + 1), bool)  # a cell is a point square
         for series in figure.series:
             for x, y in _ink(series, across, up, plot, marker):

@@ -32,13 +32,26 @@ _LINES = {
 }
 _ASCII = str.maketrans("│┤─┬└↓░", "|+-++v:") | dict.fromkeys(range(0x2800, 0x2900), ord("."))
 _NARROWEST, _WIDEST = 30, 110
+_FEWEST_ROWS = 7
+
+
+def fitted(figure: Content, width: int, colour: bool, height: int) -> str:
+    """The figure in at most `height` lines. If its legend leaves no room, it has its usual size."""
+    usual = draw(figure, width, colour)
+    if (excess := usual.count("\n") + 1 - height) <= 0:
+        return usual
+    # The ticks are spaced evenly, which adds or saves a few rows.
+    for rows in range(_usual_rows(figure) - excess + 3, _FEWEST_ROWS - 1, -1):
+        if (text := draw(figure, width, colour, rows)).count("\n") < height:
+            return text
+    return usual
 
 
 def draw(figure: Content, width: int, colour: bool, rows: int | None = None) -> str:
     """The title, the plot, and the legend under it. The plot takes about `rows` lines."""
     width = min(max(width, _NARROWEST), _WIDEST)
     across, up = figure._axes()
-    rows = rows or (19 if sum(bool(one.label) for one in figure.series) <= 6 else 31)
+    rows = rows or _usual_rows(figure)
     ticks = up.ticks(min(10 if up.log else 6, rows // 2 + 1))
     gutter = max(len(text) for _, text in ticks) + 1
     canvas = Canvas(width - gutter - 1, _height(rows, up, [value for value, _ in ticks]))
@@ -60,6 +73,10 @@ def draw(figure: Content, width: int, colour: bool, rows: int | None = None) -> 
     lines += [line.center(width) for line in textwrap.wrap(printable(figure.xlabel), width)]
     lines += _legend(looks, width, colour) + _key(canvas, width)
     return _encodable("\n".join(line.rstrip() for line in lines))
+
+
+def _usual_rows(figure: Content) -> int:
+    return 19 if sum(bool(one.label) for one in figure.series) <= 6 else 31
 
 
 def _height(rows: int, axis: Axis, ticks: list[float]) -> int:

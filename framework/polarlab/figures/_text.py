@@ -62,8 +62,10 @@ def wrapped(label: str, width: int) -> list[str]:
     """The lines of a literal label, broken at spaces, or else after commas, or else anywhere."""
     lines = [""]
     for word in re.findall(r"[^ ]+ *", printable(label)):
-        long = len(word.rstrip()) > width
-        for piece in re.findall(rf"[^,]{{1,{width - 1}}},? *|,", word) if long else [word]:
+        pieces = [word]
+        if len(word.rstrip()) > width:
+            pieces = re.findall(rf"[^,]{{1,{width - 1}}},? *|,", word)
+        for piece in pieces:
             if lines[-1] and len((lines[-1] + piece).rstrip()) > width:
                 lines.append("")
             lines[-1] += piece

@@ -106,7 +106,9 @@ def _summary(findings: Findings) -> str:
 
 
 def _verdict(claim: Claim) -> str:
-    return claim.verdict + "*" * (claim.verdict == "holds" and claim.is_narrow)
+    if claim.verdict == "holds" and claim.is_narrow:
+        return "holds*"
+    return claim.verdict
 
 
 def _strong(claim: Claim) -> str:
@@ -137,7 +139,8 @@ def _measured(claim: Claim) -> str:
         return "no value"
     digits = {"times": 2, "": 4}.get(claim.unit, 3)
     words = _estimate(claim.measured, digits), claim.unit, claim.where
-    return " ".join(filter(None, words)) + ", in min-sum" * claim.min_sum
+    text = " ".join(filter(None, words))
+    return f"{text}, in min-sum" if claim.min_sum else text
 
 
 def _estimate(found: Estimate, digits: int) -> str:

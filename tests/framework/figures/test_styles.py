@@ -77,7 +77,7 @@ def test_a_users_style_file_changes_a_built_in_one(tmp_path, caplog):
     assert r"\fontsize{9}" in (tmp_path / "a.tex").read_text()
     assert "line 5" in caplog.text and "ignores grid.color" in caplog.text
     path.write_text("font.size: big")
-    with pytest.raises(polarlab.InputError, match="line 1"):
+    with pytest.raises(polarlab.InputError, match=r"mine\.mplstyle: .*font\.size"):
         fan(style=path)
     with pytest.raises(polarlab.InputError, match="Did you mean 'ieee'"):
         fan(style="iee")

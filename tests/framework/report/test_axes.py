@@ -136,6 +136,36 @@ def test_files_of_several_sizes_share_a_line_if_they_share_a_crc(record, crc, ex
     assert [x for x, _ in drawn(records, x="code.K").values()] == expected
 
 
+@pytest.mark.parametrize("axis", ["code.N", "code.K"])
+def test_each_rate_is_a_line(record, axis):
+    shapes = [(N, round(rate * N)) for N in (64, 128, 256) for rate in (1 / 4, 1 / 3, 1 / 2)]
+    records = [record(1, code=f"5g:N={N},K={K}", N=N, E=N, K=K) for N, K in shapes]
+    lines = {label: len(x) for label, (x, _) in drawn(records, x=axis).items()}
+    if axis == "code.N":
+        assert lines == {"rate=0.25": 3, "rate=0.333": 3, "rate=0.5": 3}
+    else:  # as few lines join the codes of one length
+        assert lines == {"N=64": 3, "N=128": 3, "N=256": 3}
+
+
+def test_compare_ranks_the_curves_against_one(sizes):
+    found = polarlab.compare(sizes, 1e-4, against="K=32, a")
+    assert found.against == "K=32, a"
+    assert [round(row["value"], 6) for row in found.crossings] == [5, 6, 6, 7, 7, 8]
+    assert [round(row["value"], 6) for row in found.gaps] == [-1, 0, 1, 1, 2]
+    assert {row["b"] for row in found.gaps} == {"K=32, a"}
+    assert str(found).count("K=48, b") == 1 and "reference" in str(found)
+    with pytest.raises(polarlab.InputError, match="names 3 of the curves"):
+        polarlab.compare(sizes, against="a")
+
+
+@pytest.mark.parametrize("deepest", [2, 5, 9])
+def test_a_figure_shrinks_to_fit_a_small_terminal(record, deepest):
+    points = [(x, 10 ** (9 - x), f"mine:L={L}") for x in range(1, deepest + 1) for L in range(7)]
+    figure = polarlab.plot([record(x, n, 10**9, decoder=name) for x, n, name in points])
+    assert 16 < len(figure.terminal(80, height=23).splitlines()) <= 23
+    assert figure.terminal(80, height=99) == figure.terminal(80)
+
+
 def test_compare_takes_several_targets(sizes):
     found = polarlab.compare(sizes, [1e-3, 1e-4], code="K=32")
     assert [(row["bler"], round(row["value"], 6)) for row in found.crossings] == [
