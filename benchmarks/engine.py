@@ -129,7 +129,7 @@ def task_cost(where: dict[str, Any], tasks: int = 2000) -> float:
         with tempfile.TemporaryDirectory() as folder:
             polarlab.run(CODE, CHANNEL, "sc", frames=count * 256, out=folder, **where)
 
-    with mock.patch("polarlab._engine.pace.Pace.size", return_value=256):
+    with mock.patch("polarlab._estimators.counting.pace.Pace.size", return_value=256):
         run(10)
         return cpu_seconds(lambda: run(tasks)) / tasks
 

@@ -43,9 +43,9 @@ if TYPE_CHECKING:
     from polarlab._report.compare import Comparison, compare
     from polarlab._report.curves import Curve, curves
     from polarlab._report.plot import plot
-    from polarlab._results.compact import compact
     from polarlab._run.api import run
     from polarlab._run.interrupted import Interrupted
+    from polarlab._store.compact import compact
 
     __version__: str
 
@@ -56,7 +56,7 @@ _LAZY = {
     "Interrupted": "_run.interrupted",
     "Link": "_link.link",
     "Replay": "_engine.replay",
-    "compact": "_results.compact",
+    "compact": "_store.compact",
     "compare": "_report.compare",
     "cores": "_engine.pools.cores",
     "curves": "_report.curves",

@@ -60,7 +60,8 @@ def _compacted(folder: Path) -> bytes:
         polarlab.compact(folder, file := Path(scratch, "counts.jsonl"))
         lines = file.read_bytes().splitlines(keepends=True)
     kept = (line for line in map(json.loads, lines) if line["type"] != "code")
-    return b"".join(_encoded({k: v for k, v in line.items() if k != "examples"}) for line in kept)
+    left_out = ("examples", "date")
+    return b"".join(_encoded({k: line[k] for k in line if k not in left_out}) for line in kept)
 
 
 def _encoded(line: dict[str, object]) -> bytes:

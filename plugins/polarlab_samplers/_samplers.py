@@ -12,9 +12,6 @@ from polarlab import capabilities, sampling
 if TYPE_CHECKING:
     from polarlab import Link
 
-#: Counts to 20% take 115 errors, and `rare` at least 150,000 decodings: they tie near this BLER.
-_TIE_ERRORS, _TIE_FRAMES = 12, 16384
-_FEWEST_DECODINGS = 150_000
 _LONGEST = 1 << 16  # bits; the chains of a longer frame would take gigabytes
 
 
@@ -53,25 +50,16 @@ class Rare:
 
 @attrs.frozen
 class Auto:
-    """Takes plain or rare at each point, whichever needs fewer decodings.
+    """Counts errors or uses rare at each point, whichever is cheaper.
 
-    It decides from the errors among at most 16,384 frames, and never by the clock.
+    The engine decides from trial frames and from rare's pilot run, and never by the clock.
     """
+
+    if_cheaper: ClassVar = Rare()
 
     def caveat(self, code: polarlab.Code, channel: polarlab.Channel) -> str | None:
         obstacle = _obstacle(code, channel)
         return obstacle and f"{obstacle} So auto only counts, however long that takes."
-
-    def choose(self, link: "Link", rng: np.random.Generator, frames: int) -> str:
-        if frames < _FEWEST_DECODINGS or _obstacle(link.code, link.channel):
-            return "plain"
-        # Frames that no run reaches, so that the choice does not bias the counts.
-        first, errors, done = 1 << 61, 0, 0
-        while errors < _TIE_ERRORS and done < _TIE_FRAMES:
-            numbers = np.arange(done, min(done + min(max(done, 32), 512), _TIE_FRAMES)) + first
-            errors += int(link.judge(link.frames(numbers), numbers)[1].sum())
-            done += len(numbers)
-        return "plain" if errors >= _TIE_ERRORS else "rare"
 
 
 def _obstacle(code: polarlab.Code, channel: object) -> str | None:

@@ -112,8 +112,9 @@ def test_each_file_in_a_format_of_our_own_states_its_version():
     ):
         assert execute(line.split()) == 0
     polarlab.compact("new", "new.jsonl")
-    for path in (Path("new.json"), Path("new.jsonl"), *Path("new").iterdir()):
-        assert json.loads(path.read_text().splitlines()[0])["format"] == 1
+    assert json.loads(Path("new.json").read_text())["format"] == 1
+    for path in (Path("new.jsonl"), *Path("new").iterdir()):
+        assert json.loads(path.read_text().splitlines()[0])["format"] == 4
     assert Path("new.txt").read_text().startswith("# polarlab generator matrix, format 1\n")
     with np.load("new.npz") as arrays:
         assert arrays["format"] == loadmat("new.mat")["format"] == 1

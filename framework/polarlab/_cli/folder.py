@@ -68,7 +68,8 @@ def export(
 ) -> None:
     """Write some of the stored curves to one file.
 
-    A .jsonl file is read as a folder is, and a run resumes from it in a folder.
+    A .jsonl file is read as a folder is, and a run resumes from it in a folder. The copies of
+    plugin files go into plugins/ beside it. A file with other results is never replaced.
 
     Example:
 
@@ -120,10 +121,13 @@ def undo(folder: _Folder) -> None:
     """
     from polarlab._report.folder import undo
 
-    edit = undo(folder)
-    print("Restored:" if edit.label is None else f"No longer relabelled as '{edit.label}':")
-    for name in edit.curves:
-        print(f"  {name}")
+    note = undo(folder)
+    if note.label is None:
+        terminal.print_text("Restored:")
+    else:
+        terminal.print_text(f"No longer relabelled as '{note.label}':")
+    for name in note.curves:
+        terminal.print_text(f"  {name}")
 
 
 COMMANDS: dict[str, Callable[..., Any]] = {

@@ -99,7 +99,7 @@ def _require_one(option: str, what: str, records: list[Record], count: int) -> N
 
 
 def _save_code(record: Record, path: Path, folders: list[str]) -> None:
-    from polarlab._results.reader import files_in
+    from polarlab._store.files import files_in
 
     assert record.built_code is not None
     streams.require_text(path)

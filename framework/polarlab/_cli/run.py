@@ -106,9 +106,9 @@ def run(
 def _simulate(plan: "Plan", as_json: bool, draws: bool, quiet: bool) -> "Results":
     from polarlab._cli import results_view
     from polarlab._engine.pools import SchedulerLostError
-    from polarlab._results.writer import StoreError
     from polarlab._run.api import simulate
     from polarlab._run.interrupted import Interrupted
+    from polarlab._store.writer import StoreError
 
     show = results_view.print_json if as_json else results_view.print_table
     try:
@@ -160,7 +160,7 @@ def _show_frame(plan: "Plan", index: int, as_json: bool) -> None:
     from polarlab._cli import frame_view
     from polarlab._engine.agenda import Agenda
     from polarlab._engine.replay import examine
-    from polarlab._results.spans import FRAMES
+    from polarlab._estimators.stopping import FRAMES
 
     if not 0 <= index < FRAMES:
         raise InputError(f"--frame must be from 0 to 2^62 - 1, not {index}.")
@@ -173,4 +173,4 @@ def _show_frame(plan: "Plan", index: int, as_json: bool) -> None:
         for frame in frames:
             terminal.print_json(frame_view.as_dict(frame))
     else:
-        print("\n\n".join("\n".join(frame_view.lines_of(frame)) for frame in frames))
+        terminal.print_text("\n\n".join("\n".join(frame_view.lines_of(frame)) for frame in frames))

@@ -1,4 +1,4 @@
-"""A run's sweeps, and the records that they give."""
+"""Arranges a run's points into schedules, and collects their records at the end."""
 
 import functools
 import itertools
@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from polarlab._codes.code import Code
 from polarlab._engine.plan import Plan
 from polarlab._engine.point import Point
-from polarlab._engine.search import Crossing, CrossingSearch
-from polarlab._engine.sweeps import Descent, Single, Sweep, by_quality
+from polarlab._engine.schedules import NoisyToClean, Schedule, SinglePoint, by_quality
+from polarlab._engine.search import Crossing, TargetSearch
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Channel
 from polarlab._parts.naming import spec_of
@@ -16,11 +16,14 @@ from polarlab._results.record import Record
 
 
 class Agenda:
-    """Every point of a plan, checked. Records come by code, sent, decoder, then channel."""
+    """Every point of a plan, checked.
+
+    The records are ordered by code, then by what is sent, then by decoder, and last by channel.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.sweeps: list[Sweep] = []
+        self.schedules: list[Schedule] = []
         #: The points that are known from the start, each curve's from noisy to clean.
         self.curves: list[list[Point]] = []
         self._listed: list[Point] = []
@@ -33,10 +36,10 @@ class Agenda:
                 for group in groups:
                     with plan.skipper.invalid():
                         starts = [plan.channels[k] for k in group]
-                        self.sweeps.append(CrossingSearch(starts, code, targets, point_at))
+                        self.schedules.append(TargetSearch(starts, code, targets, point_at))
             else:
                 self._add(point_at, groups)
-        plan.skipper.require_some(self.sweeps, "point")
+        plan.skipper.require_some(self.schedules, "point")
 
     def _add(self, point_at: Callable[[Channel], Point], groups: list[list[int]]) -> None:
         points: dict[int, Point] = {}
@@ -45,12 +48,14 @@ class Agenda:
                 points[k] = point_at(channel)
         self._listed += points.values()
         for point in points.values():
-            self._bounds_of(point)  # so that one that cannot work says so now
+            self._bounds_of(point)  # so that a bound which cannot work is refused now
         curves = list(filter(None, ([points[k] for k in group if k in points] for group in groups)))
         self.curves += curves
-        # False alarms need not fall as the channel gets cleaner.
-        has_descents = self.plan.has_default_limits and not any(p.job.sent for p in points.values())
-        self.sweeps += map(Descent, curves) if has_descents else map(Single, points.values())
+        # False alarms need not fall with the noise, so none of their points is skipped.
+        if self.plan.has_default_limits and not any(point.job.sent for point in points.values()):
+            self.schedules += map(NoisyToClean, curves)
+        else:
+            self.schedules += map(SinglePoint, points.values())
 
     def points(self) -> list[Point]:
         """All that are known so far, in the order of the records."""
@@ -59,21 +64,26 @@ class Agenda:
     def results(self, is_complete: bool) -> list[Record]:
         """The records. A run that is not complete has them only for points that were counted."""
         crossings: dict[Point, list[Crossing]] = {}
-        for search in self.searches() if is_complete else ():
-            crossings |= dict.fromkeys(search.points, search.crossings())
+        if is_complete:
+            for search in self.searches():
+                crossings |= dict.fromkeys(search.points, search.crossings())
         return [
             self._record(point, crossings.get(point, []), is_complete)
             for point in self.points()
-            if point.work.frames or point.is_skipped or point.is_done
+            if point.estimator.frames or point.is_skipped or point.is_done
         ]
 
-    def searches(self) -> Iterator[CrossingSearch]:
-        return (sweep for sweep in self.sweeps if isinstance(sweep, CrossingSearch))
+    def searches(self) -> Iterator[TargetSearch]:
+        return (one for one in self.schedules if isinstance(one, TargetSearch))
 
     def _record(self, point: Point, crossings: list[Crossing], is_complete: bool) -> Record:
         bounds = self._bounds_of(point) if is_complete or self._listed else {}
-        first = crossings[0] if crossings else None
-        record = point.record(with_metrics=True, bounds=bounds, crossing=first, crossings=crossings)
+        record = point.record(
+            with_metrics=True,
+            bounds=bounds,
+            crossing=crossings[0] if crossings else None,
+            crossings=crossings,
+        )
         if record.frames and record.errors is not None:
             self.plan.warn_of_depth(point, max(record.errors, 1) / record.frames)
         return record

@@ -9,14 +9,12 @@ from typing import Any
 import attrs
 
 from polarlab._errors import InputError
+from polarlab._estimators.stopping import DEFAULT_PRECISION, FRAMES, StoppingRule
 from polarlab._parts.fields import parameter
-from polarlab._results.spans import FRAMES
 
 #: With no limit given, a point stops at the first of these.
 DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 1_000_000
-#: The same for a sampler that may weigh its frames.
-DEFAULT_PRECISION = 0.2
-#: Local worker processes.
+#: The most worker processes on one machine.
 WORKERS = 1024
 
 _FILE_SUFFIXES = (".csv", ".json", ".mat", ".pdf", ".png", ".svg", ".tex", ".tikz", ".txt")
@@ -93,30 +91,52 @@ class Experiment:
         if self.frames < shards:
             raise InputError(f"{self.frames:,} frames cannot be split into {shards:,} shards.")
 
-    def check_limits(self, may_weigh: bool) -> None:
-        """Refuse those that do not suit the sampler, or what is sent."""
-        self._check_sent(may_weigh)
+    def stopping_rule(self, counts_errors: bool) -> StoppingRule:
+        """The limits of each point, for an estimator that counts errors or for one that may not."""
+        self._check_limits(counts_errors)
+        if self.has_default_limits and counts_errors:
+            return StoppingRule(stop=DEFAULT_FRAMES, errors=DEFAULT_ERRORS)
+        frames, (index, shards) = self.frames or FRAMES, self.shard or (0, 1)
+        precision, errors = self.precision, self.errors
+        if not (precision or counts_errors or self.shard):
+            precision = DEFAULT_PRECISION
+        if self.target_bler and not (errors or precision):
+            errors = DEFAULT_ERRORS
+        return StoppingRule(
+            start=frames * index // shards,
+            stop=frames * (index + 1) // shards,
+            errors=errors,
+            seconds=self.seconds,
+            targets=self.target_bler,
+            precision=precision,
+            shard=(index, shards),
+            undetected=self.undetected,
+        )
+
+    def _check_limits(self, counts_errors: bool) -> None:
+        """Refuse limits that do not suit the estimator, or what is sent."""
+        self._check_sent(counts_errors)
         if self.undetected and (not self.errors or self.precision or self.target_bler or self.sent):
             raise InputError(
                 "undetected says which errors stop a point, so it needs errors, and takes no"
                 " precision or target BLER. With sent, every error is undetected already."
             )
-        if may_weigh and self.errors:
+        if self.errors and not counts_errors:
             raise InputError(
-                "A weighted estimate counts no errors, so it cannot stop at a number of them."
+                "Importance sampling counts no errors, so it cannot stop at a number of them."
                 " Give a precision, such as --precision 0.1."
             )
         lowest = min(self.target_bler, default=1)
-        if not may_weigh and self.frames and self.frames * lowest < 1:
+        if counts_errors and self.frames and self.frames * lowest < 1:
             raise InputError(
                 f"{self.frames:,} frames cannot show a BLER of {lowest:g}. --sampler auto may."
             )
 
-    def _check_sent(self, may_weigh: bool) -> None:
-        if self.sent and may_weigh:
+    def _check_sent(self, counts_errors: bool) -> None:
+        if self.sent and not counts_errors:
             raise InputError(
-                "Weighted sampling moves the noise around a codeword of the decoder's own code, so"
-                " it cannot estimate false alarms. With sent, use the sampler plain."
+                "Importance sampling moves the noise around a codeword of the decoder's own code,"
+                " so it cannot estimate false alarms. With sent, use the sampler plain."
             )
         if self.sent and (self.target_bler or self.bound):
             raise InputError(

@@ -8,11 +8,11 @@ from typing import Any
 from polarlab import capabilities, limits
 from polarlab._codes.code import Code
 from polarlab._engine.experiment import Experiment
-from polarlab._engine.job import Job
 from polarlab._engine.point import Point
 from polarlab._engine.skipping import Skipper
-from polarlab._engine.stopping import Rule
 from polarlab._errors import InputError
+from polarlab._estimators.job import Job
+from polarlab._estimators.table import estimator_for
 from polarlab._link.independence import require_independent_frames
 from polarlab._link.link import Link
 from polarlab._parts import build
@@ -43,10 +43,10 @@ class Plan:
 
     def __init__(self, experiment: Experiment) -> None:
         self.sampler = None if experiment.sampler is None else single("sampler", experiment.sampler)
-        self.may_weigh = not capabilities.counts(self.sampler)
-        experiment.check_limits(self.may_weigh)
-        self.experiment, self.rule = experiment, Rule.of(experiment, self.may_weigh)
-        self.has_default_limits = experiment.has_default_limits and not self.may_weigh
+        estimator = estimator_for(self.sampler)
+        self.counts_errors = estimator.counts_errors
+        self.experiment, self.rule = experiment, experiment.stopping_rule(self.counts_errors)
+        self.has_default_limits = experiment.has_default_limits and self.counts_errors
         self.skipper = Skipper(experiment.skip_invalid)
         self.constructions: list[Construction | Code] = self._swept("code", experiment.code)
         self.channels: list[Channel] = self._swept("channel", experiment.channel)
@@ -62,13 +62,8 @@ class Plan:
         names = [name_of(metric) for metric in self.metrics]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"The metric {repeated[0]} is given twice. A run takes each once.")
-        for metric in self.metrics if self.may_weigh else ():
-            if not capabilities.reports_rates(metric):
-                raise InputError(
-                    f"The metric {name_of(metric)} cannot be weighted, so it needs the sampler"
-                    f" plain. With {name_of(self.sampler)}, ber and failures can be measured, and"
-                    " each row gives its share of ML errors."
-                )
+        for metric in self.metrics:
+            estimator.check_metric(metric, self.sampler)
         self._descriptions: dict[int, tuple[object, str, _Identity]] = {}
         self._caveats: set[str] = set()
         self._tested_channels: dict[tuple[int, int, bool], object] = {}
@@ -102,7 +97,7 @@ class Plan:
     ) -> Point:
         """One checked point. `spec` names the code."""
         metrics = {name.id: m for name, m in zip(self._metric_names, self.metrics, strict=True)}
-        job = Job(code, channel, decoder, self.experiment.seed, metrics, sent=sent)
+        job = Job(code, channel, decoder, self.experiment.seed, metrics, self.sampler, sent)
         link = job.link(spec)
         self._require_independent_frames(link)
         self._warn_once(link.caveat)
@@ -127,14 +122,13 @@ class Plan:
             sent=sent.spec if sent else None,
         )
         point = Point(job, description, self._metric_names, self.rule)
-        if self.may_weigh:
-            point.use(self.sampler)
+        if not self.counts_errors:
             with link.blame("sampler", self.sampler):
                 self._warn_once(capabilities.caveat(self.sampler, code, channel))
-        elif depth := self.rule.target or (
-            not self.rule.counts_errors and self.experiment.frames and 1 / self.experiment.frames
-        ):
-            self.warn_of_depth(point, depth)
+        elif self.rule.lowest_target:
+            self.warn_of_depth(point, self.rule.lowest_target)
+        elif self.experiment.frames and not self.rule.stops_on_errors:
+            self.warn_of_depth(point, 1 / self.experiment.frames)
         return point
 
     def warn_of_depth(self, point: Point, bler: float) -> None:

@@ -1,65 +1,87 @@
-"""One point in progress, whether it is counted or weighted."""
+"""One point of a run, with the estimator that is working on it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
-from polarlab import capabilities
-from polarlab._engine.job import Job
-from polarlab._engine.stopping import Rule
-from polarlab._engine.tallying import Tallying
-from polarlab._engine.weighing import Weighing
-from polarlab._errors import InputError
-from polarlab._parts.blame import Blame
-from polarlab._parts.naming import spec_of
+from polarlab._engine.tasks import Answer
+from polarlab._estimators.job import Job
+from polarlab._estimators.protocol import Estimator, Piece
+from polarlab._estimators.stopping import StoppingRule
+from polarlab._estimators.table import estimator_for
 from polarlab._results.description import Description, MetricName
-from polarlab._results.identity import id_of, identity_of
 from polarlab._results.record import Record
 
 
 class Point:
-    """`job` and `description` are given as for plain counts. `use` then applies a sampler."""
+    """`description` is given without the job's sampler, as the estimator adds that."""
 
     def __init__(
-        self, job: Job, description: Description, metrics: list[MetricName], rule: Rule
+        self, job: Job, description: Description, metrics: list[MetricName], rule: StoppingRule
     ) -> None:
-        self._plain, self.metrics, self.rule = (job, description), metrics, rule
-        self.job, self.description = job, description
-        self.work: Tallying | Weighing = Tallying(job, metrics, rule)
+        self.metrics, self.rule, self._without_sampler = metrics, rule, description
+        self.estimator = self._estimator_of(job)
+        #: The pieces that an earlier estimator of this run has left for the present one.
+        self.inherited: Sequence[Piece] = ()
         self.is_started = self.is_skipped = False
-        self.in_flight = 0
+        self._wall_clock = WallClock()
 
-    def use(self, sampler: object) -> None:
-        """Begin anew with this sampler. One that chooses another waits as a weighted point."""
-        job, description = self.job, self.description = self._plain
-        if capabilities.counts(sampler):
-            self.work = Tallying(job, self.metrics, self.rule)
-            return
-        with Blame("sampler", sampler, f"on {description.channel}", may_refuse=True):
-            if not (capabilities.chooses(sampler) or hasattr(sampler, "prepare")):
-                raise InputError("It has no `prepare`.")
-            capabilities.check(sampler, job.code, job.channel, job.decoder)
-        identity = {**description.identity, "sampler": identity_of(sampler)}
-        spec = spec_of(sampler, short=True)
-        self.description = attrs.evolve(
-            description, id=id_of(identity), identity=identity, sampler=spec
-        )
-        self.job = attrs.evolve(job, sampler=sampler)
-        self.work = Weighing(job, self.metrics, self.rule)
+    def _estimator_of(self, job: Job) -> Estimator:
+        return estimator_for(job.sampler)(job, self._without_sampler, self.rule)
+
+    @property
+    def job(self) -> Job:
+        return self.estimator.job
+
+    @property
+    def description(self) -> Description:
+        return self.estimator.description
 
     @property
     def is_done(self) -> bool:
-        return self.work.is_done
+        return self.estimator.is_done
 
-    @property
-    def has_estimate(self) -> bool:
-        """A weighted point has none until its first round, which follows its survey."""
-        return bool(self.work.total.rounds if isinstance(self.work, Weighing) else self.work.frames)
+    def accept(self, answer: Answer, arrived: float, workers: int) -> None:
+        """Pass an answer, which came at the time `arrived`, on to the estimator."""
+        wall_seconds = self._wall_clock.charge(answer.seconds, arrived, workers)
+        self.estimator.accept(answer.value, answer.seconds, wall_seconds)
 
-    def record(self, with_metrics: bool = False, **more: Any) -> Record:
+    def hand_over(self) -> bool:
+        """Change to another estimator if the present one asks for that, and say whether it did."""
+        if (handover := self.estimator.handover) is None:
+            return False
+        self.estimator = self._estimator_of(attrs.evolve(self.job, sampler=handover.sampler))
+        self.inherited = handover.pieces
+        return True
+
+    def record(self, with_metrics: bool = False, **changes: Any) -> Record:
         """The point as it stands."""
-        if self.is_skipped or not self.is_done:
-            status = "skipped" if self.is_skipped else "interrupted"
-        else:
-            status = "capped" if self.rule.precision and self.work.is_capped else "done"
-        return self.work.record(self.description, with_metrics, **{"status": status} | more)
+        estimator, job, metrics = self.estimator, self.job, {}
+        if with_metrics and estimator.frames:
+            metrics = {name: job.metrics[name.id] for name in self.metrics}
+        pieces = {job.seed: estimator.pieces}
+        record = estimator.record_of(self.description, pieces, metrics, self.rule)
+        if self.is_skipped:
+            changes.setdefault("status", "skipped")
+        elif not self.is_done:
+            changes.setdefault("status", "interrupted")
+        return attrs.evolve(record, **changes) if changes else record
+
+
+@attrs.define
+class WallClock:
+    """Measures the time during which at least one worker was busy with a point."""
+
+    _covered: float = 0
+    _shared: float = 0
+    _latest: float = float("-inf")
+
+    def charge(self, seconds: float, ended: float, workers: int) -> float:
+        """The wall time that a task of `seconds` adds, if it ended at the time `ended`."""
+        before = max(self._covered, self._shared)
+        self._covered += max(0, min(seconds, ended - self._latest))
+        self._latest = max(self._latest, ended)
+        # Answers that arrive in a bunch seem to overlap, but no more can than there are workers.
+        self._shared += seconds / workers
+        return max(self._covered, self._shared) - before

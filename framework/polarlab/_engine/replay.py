@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from polarlab import limits, textfiles
 from polarlab._engine.experiment import Experiment
-from polarlab._engine.job import Job
 from polarlab._engine.plan import Plan
 from polarlab._errors import InputError
+from polarlab._estimators.job import Job
 from polarlab._link.link import Link
 from polarlab._parts.naming import spec_of
 from polarlab._parts.registry import Kind

@@ -13,7 +13,7 @@ import attrs
 
 from polarlab._codes.code import Code
 from polarlab._engine.point import Point
-from polarlab._engine.stopping import NEAR
+from polarlab._estimators.stopping import NEAR
 from polarlab._parts.interfaces import Channel
 from polarlab._parts.quality import Quality
 from polarlab._results import sums
@@ -27,7 +27,7 @@ _LONGEST_FALL = 3.0  # in level, for one step beyond the points so far
 _CLEAR_FALL = 0.7  # a smaller difference of levels may be noise
 
 
-class _Sample(NamedTuple):
+class _Observation(NamedTuple):
     """`level` is 0 at the target, and is ln BLER up to a constant while the BLER is small."""
 
     place: float
@@ -36,8 +36,8 @@ class _Sample(NamedTuple):
     is_clear: bool  # it has errors, and its interval leaves the target out
 
 
-class CrossingSearch:
-    """The sweep of one curve. `starts` are channels to try first, from noisy to clean."""
+class TargetSearch:
+    """The schedule of one curve. `starts` are channels to try first, from noisy to clean."""
 
     def __init__(
         self,
@@ -95,18 +95,18 @@ class CrossingSearch:
         return next((value for value in values if value is not None), None)
 
     def _next_for(self, target: float) -> float | None:
-        samples = sorted(self._sample(point, target) for point in self.points)
-        if (place := _next_place(samples, self._quality.step)) is None:
+        seen = sorted(self._observe(point, target) for point in self.points)
+        if (place := _next_place(seen, self._quality.step)) is None:
             return None
-        gap = min(abs(place - sample.place) for sample in samples)
+        gap = min(abs(place - one.place) for one in seen)
         value = self._quality.value_at(place, gap / 10)
         tried = set(map(self._value_of, self.points))
         if value in tried and self._quality.is_whole:
-            nearest = min(samples, key=lambda sample: abs(sample.place - place))
+            nearest = min(seen, key=lambda one: abs(one.place - place))
             value = self._quality.neighbour(value, cleaner=place > nearest.place)
         return None if value in tried else value
 
-    def _sample(self, point: Point, target: float) -> _Sample:
+    def _observe(self, point: Point, target: float) -> _Observation:
         record = point.record()
         rate, low, high = attrs.astuple(record.estimate) if record.frames else (0, 0, 1)
         margin = 0.5 / max(record.frames, 1)
@@ -115,13 +115,13 @@ class CrossingSearch:
         is_above = rate > target
         level = max(level, 1e-9) if is_above else min(level, 0)
         is_clear = rate > 0 and not low <= target <= high
-        return _Sample(self._quality.place(self._value_of(point)), level, rate > 0, is_clear)
+        return _Observation(self._quality.place(self._value_of(point)), level, rate > 0, is_clear)
 
 
-def _next_place(samples: list[_Sample], step: float) -> float | None:
-    """Where to look next, given samples from noisy to clean; None if they settle the crossing."""
-    split = next((k for k, sample in enumerate(samples) if sample.level <= 0), len(samples))
-    above, below = samples[:split], samples[split:]
+def _next_place(seen: list[_Observation], step: float) -> float | None:
+    """Where to look next, given seen from noisy to clean; None if they settle the crossing."""
+    split = next((k for k, one in enumerate(seen) if one.level <= 0), len(seen))
+    above, below = seen[:split], seen[split:]
     if not above:
         return below[0].place - step * 2 ** len(below)
     last, near = above[-1], math.log(NEAR)
@@ -140,20 +140,20 @@ def _next_place(samples: list[_Sample], step: float) -> float | None:
     return last.place + width * min(max(share, 0.1), 0.9)
 
 
-def _clearing(above: list[_Sample], below: list[_Sample], step: float) -> float | None:
-    """A place further out on a side with no clear sample, where the interval would have no end."""
-    if not any(sample.is_clear for sample in above):
+def _clearing(above: list[_Observation], below: list[_Observation], step: float) -> float | None:
+    """A place further out on a side with no clear one, where the interval would have no end."""
+    if not any(one.is_clear for one in above):
         return above[0].place - step
-    if any(sample.is_clear and sample.level < 0 for sample in below):
+    if any(one.is_clear and one.level < 0 for one in below):
         return None
-    counted = above + list(itertools.takewhile(lambda sample: sample.has_errors, below))
+    counted = above + list(itertools.takewhile(lambda one: one.has_errors, below))
     last, beyond = counted[-1], (above + below)[len(counted) :]
     ahead = min(_extrapolated(counted, min(last.level, 0) - _AIM), 2 * step)
     return last.place + (min(ahead, (beyond[0].place - last.place) / 2) if beyond else ahead)
 
 
-def _extrapolated(above: list[_Sample], aim: float) -> float:
-    """How far past the last sample the level reaches `aim`, if the slope is known."""
+def _extrapolated(above: list[_Observation], aim: float) -> float:
+    """How far past the last one the level reaches `aim`, if the slope is known."""
     last = above[-1]
     for earlier in reversed(above):
         if (fall := earlier.level - last.level) >= _CLEAR_FALL:

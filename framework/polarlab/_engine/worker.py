@@ -2,11 +2,10 @@
 
 import threading
 import time
+from typing import Any
 
-from polarlab._engine.chain import Chain
-from polarlab._engine.job import unpack
-from polarlab._engine.sampling import Sampling
-from polarlab._engine.tasks import Answer, Audited, Count, Counted, Outcome, Sample, Task
+from polarlab._engine.packing import unpack
+from polarlab._engine.tasks import Answer, Outcome, Task
 from polarlab._errors import InputError, PluginError
 
 _ABANDONED = 600  # seconds after which a run that sends no more tasks is forgotten
@@ -19,7 +18,7 @@ class Worker:
     """Holds what is prepared for the points of one run."""
 
     def __init__(self) -> None:
-        self._prepared: dict[int, Chain | Sampling] = {}
+        self._prepared: dict[int, Any] = {}
         self.last_used = time.monotonic()
 
     def perform(self, task: Task) -> Outcome:
@@ -31,28 +30,22 @@ class Worker:
             self.last_used = time.monotonic()
 
     def _prepare(self, task: Task) -> bool:
+        """Prepare the task's point unless that has been done. Without the job, it cannot be."""
+        # Tasks may overtake each other, so a point newer than all that this one knows of is kept.
         newest = max(task.live)
         self._prepared = {n: p for n, p in self._prepared.items() if n in task.live or n > newest}
         if task.point not in self._prepared and task.job is not None:
             with _loading:
                 job = unpack(task.job) if isinstance(task.job, bytes) else task.job
-            first = task.order.start if isinstance(task.order, Count) else 0
-            self._prepared[task.point] = Chain(job, first) if job.sampler is None else Sampling(job)
+            self._prepared[task.point] = task.order.prepare(job)
         return task.point in self._prepared
 
     def _answer(self, task: Task) -> Answer:
         from polarlab._engine.stopwatch import timing  # the coordinator never imports numba
 
-        prepared, order = self._prepared[task.point], task.order
-        if not isinstance(order, Count | Sample):
-            return Audited(order.difference(prepared.link))
         with timing() as stopwatch:
-            if isinstance(prepared, Sampling):
-                assert isinstance(order, Sample)
-                return prepared.perform(order, lambda: stopwatch.seconds)
-            assert isinstance(order, Count)
-            spans = prepared.count(order.start, order.stop, order.list_failures)
-            return Counted(spans, stopwatch.seconds, bool(prepared.float_metrics()))
+            value = task.order.perform(self._prepared[task.point], lambda: stopwatch.seconds)
+            return Answer(value, stopwatch.seconds)
 
 
 def perform(task: Task, shared: bool) -> Outcome:

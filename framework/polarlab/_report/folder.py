@@ -1,6 +1,5 @@
 """Some of the results in folders, to list, relabel, export or remove."""
 
-import copy
 import io
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,11 +8,11 @@ from polarlab import textfiles
 from polarlab._errors import InputError
 from polarlab._report import inventory
 from polarlab._report.selection import Selection
-from polarlab._results import compact, ledger, lines
 from polarlab._results.flat import write_csv
 from polarlab._results.grouping import channel_curves
-from polarlab._results.merge import read, records_of
 from polarlab._results.record import Record
+from polarlab._store import compact, notes
+from polarlab._store.merge import read, records_of
 
 
 class Chosen:
@@ -40,31 +39,29 @@ class Chosen:
     def _edit(self, records: Sequence[Record], label: str | None) -> list[inventory.Row]:
         rows = inventory.rows_of(self._everything, records)
         names = [row["name"] for row in rows]
-        self._stored.ledger.write_edit((record.id for record in records), names, label)
+        self._stored.write_note((record.id for record in records), names, label)
         return rows
 
     def export(self, out: str) -> None:
         """Write a results file or a table, by the end of its name."""
         if Path(out).suffix == ".csv":
             write_csv(self._records, table := io.StringIO())
-            content = [table.getvalue().encode()]
+            compact.make_folder_of(Path(out))
+            with textfiles.writing(out) as file:
+                file.write(table.getvalue().encode())
         else:
-            part = copy.copy(self._stored)
-            by_date = sorted(self._records, key=lambda record: record.date or 0)  # for --latest
-            part.points = {record.id: self._stored.points[record.id] for record in by_date}
-            content = list(map(lines.encode, compact.lines_of(part)))
-        with textfiles.writing(out) as file:
-            file.writelines(content)
+            points = [self._stored.points[record.id] for record in self._records]
+            compact.write_compact(self._stored, points, Path(out))
 
 
-def undo(folder: str) -> ledger.Edit:
+def undo(folder: str) -> notes.Note:
     """Take back a folder's last removal or change of label, and return it."""
     if not Path(folder).is_dir():
         raise InputError(f"{folder} is not a folder.")
-    if not (edits := ledger.edits_in(Path(folder))):
+    if not (written := notes.notes_in(Path(folder))):
         raise InputError(f"Nothing was removed or relabelled in {folder}.")
     try:
-        edits[-1].path.unlink()
+        written[-1].path.unlink()
     except OSError as error:
-        raise InputError(f"Cannot delete {edits[-1].path}: {error.strerror}.") from None
-    return edits[-1]
+        raise InputError(f"Cannot delete {written[-1].path}: {error.strerror}.") from None
+    return written[-1]

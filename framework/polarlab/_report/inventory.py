@@ -57,7 +57,7 @@ def rows_of(everything: Sequence[Record], chosen: Sequence[Record]) -> list[Row]
 
 def lines_of(rows: Sequence[Row]) -> Iterator[Line]:
     """The table, whose lines are never folded, and the totals."""
-    table = [["date", "points", "CPU", "revision", "label", "curve"]]
+    table = [["date", "points", "wall time", "revision", "label", "curve"]]
     for row in rows:
         date = datetime.datetime.fromisoformat(row["date"]).astimezone()
         counts = [f"{date:%Y-%m-%d %H:%M}", str(row["points"]), _duration(row["seconds"])]
@@ -89,7 +89,7 @@ def _name(record: Record, parameter: str, values: Sequence[float]) -> str:
 def totals(rows: Sequence[Row]) -> str:
     points, seconds = (sum(row[key] for row in rows) for key in ("points", "seconds"))
     counts = f"{_counted(len(rows), 'curve')}, {_counted(points, 'point')}"
-    return f"{counts}, {_duration(seconds)} of CPU time"
+    return f"{counts}, {_duration(seconds)} of wall time"
 
 
 def _counted(number: int, noun: str) -> str:

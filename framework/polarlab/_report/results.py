@@ -61,6 +61,6 @@ def load(*folders: str | Path | Iterable[str | Path]) -> Results:
 
     Different seeds add, and overlapping frames of one seed count once.
     """
-    from polarlab._results.merge import merged
+    from polarlab._store.merge import merged
 
     return Results(merged(*folders))

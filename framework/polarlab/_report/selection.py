@@ -179,7 +179,7 @@ class Selection:
         if len(records) + len(folders) < len(given):
             raise InputError("Results are records or folders, in one flat list.")
         if folders:
-            from polarlab._results.merge import merged
+            from polarlab._store.merge import merged
 
             records += merged(folders)
         return self.among([record for record in records if record.frames])

@@ -1,1 +1,1 @@
-"""Counts, records, and the files that keep them."""
+"""What a simulation yields: records, their estimates, and the identities of their points."""

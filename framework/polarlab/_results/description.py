@@ -1,14 +1,14 @@
 """How the store names a point and its metrics."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from polarlab._codes.code import Code
+from polarlab._parts.naming import spec_of
+from polarlab._results.identity import id_of, identity_of
 from polarlab._results.record import Record
-from polarlab._results.tally import Tally, failures_of
-from polarlab._results.weighted import Weighed, fields_of
 
 
 @attrs.frozen
@@ -27,7 +27,7 @@ class MetricName:
 class Description:
     """A point: its canonical specs, and the identity that `id` is the hash of.
 
-    A point with a `sampler` is weighted. That is in its identity, so it never meets counts.
+    `settings` holds what the decoder chose by itself. `sampler` is None if errors are counted.
     """
 
     id: str
@@ -41,40 +41,21 @@ class Description:
     sampler: str | None = None
     sent: str | None = None
 
-    def record(self, tallies: Mapping[int, Sequence[Tally]], **more: Any) -> Record:
-        """The record of disjoint, ascending tallies for each seed. Metrics come in `more`."""
-        every = [tally for of_seed in tallies.values() for tally in of_seed]
-        frames = sum(tally.frames for tally in every)
-        counters: dict[str, list[tuple[int, int]]] = {}
-        for tally in every:
-            for name, counter in tally.counters.items():
-                counters.setdefault(name, []).append(counter)
-        return self._record(
-            seeds=tuple(sorted(tallies)),
-            frames=frames,
-            errors=sum(tally.errors for tally in every),
-            declared=sum(tally.declared for tally in every),
-            seconds=round(sum(tally.seconds for tally in every), 6),
-            counters={
-                name: {"mean": sum(s for s, _ in parts) / frames, "max": max(m for _, m in parts)}
-                for name, parts in counters.items()
-            },
-            failures={seed: failures_of(of_seed) for seed, of_seed in tallies.items()},
-            **more,
-        )
+    def with_sampler(self, sampler: object) -> "Description":
+        """The same point as a sampler estimates it. Its id differs, so it never meets counts."""
+        identity = {**self.identity, "sampler": identity_of(sampler)}
+        spec = spec_of(sampler, short=True)
+        return attrs.evolve(self, id=id_of(identity), identity=identity, sampler=spec)
 
-    def weighted_record(self, by_seed: Mapping[int, Weighed], **more: Any) -> Record:
-        """The record of a weighted point."""
-        fields = fields_of(by_seed) | more
-        return self._record(sampler=self.sampler, errors=None, declared=None, **fields)
-
-    def _record(self, **fields: Any) -> Record:
+    def record(self, **fields: Any) -> Record:
+        """This point's record, from the fields that an estimator fills."""
         code = self.built_code
         return Record(
             code=self.code,
             channel=self.channel,
             decoder=self.decoder,
             sent=self.sent,
+            sampler=self.sampler or "plain",
             N=int(code.N),
             K=int(code.K),
             E=int(code.E),

@@ -108,14 +108,14 @@ def simulate(
 def _coordinate(agenda: Agenda, pool: Pool, shows_progress: bool | None, draws: bool) -> bool:
     """Run the agenda, and say whether it got to its end."""
     plan, interrupts = agenda.plan, Interrupts()
-    storage = Storage(plan.experiment.out, is_extended=plan.may_weigh or bool(plan.experiment.sent))
+    storage = Storage(plan.experiment.out)
     try:
         with (
             interrupts,
             contextlib.closing(storage),
             displays.shown(agenda, shows_progress, draws) as progress,
         ):
-            Coordinator(pool, storage, progress.update, interrupts).run(agenda.sweeps)
+            Coordinator(pool, storage, progress.update, interrupts).run(agenda.schedules)
     except KeyboardInterrupt:
         return False
     except Exception as error:

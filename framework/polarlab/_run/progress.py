@@ -16,7 +16,7 @@ from polarlab import terminal
 from polarlab._engine.agenda import Agenda
 from polarlab._engine.forecast import Forecast, forecast
 from polarlab._engine.point import Point
-from polarlab._engine.tallying import TELLING
+from polarlab._estimators.protocol import SECONDS_TO_KNOW_SPEED
 from polarlab._report import table
 from polarlab._results.record import Record
 from polarlab.maths.intervals import interval
@@ -32,7 +32,8 @@ class Progress:
     def __init__(self, agenda: Agenda, warns: bool = True) -> None:
         self._agenda, self._began, self._due = agenda, time.monotonic(), 0.0
         plan = agenda.plan
-        self._advice_due = 2.0 if warns and not (plan.may_weigh or plan.rule.seconds) else math.inf
+        may_take_long = plan.counts_errors and not plan.rule.seconds
+        self._advice_due = 2.0 if warns and may_take_long else math.inf
 
     def update(self) -> None:
         if (elapsed := time.monotonic() - self._began) >= self._advice_due:
@@ -75,11 +76,11 @@ class _Lines(Progress):
         moved = [
             point
             for point in (points if elapsed >= 1 else ())
-            if point.work.seconds >= TELLING and not point.is_done
-            if point.work.frames > self._frames.get(point, 0)
+            if point.estimator.seconds >= SECONDS_TO_KNOW_SPEED and not point.is_done
+            if point.estimator.frames > self._frames.get(point, 0)
         ]
         for point in moved:
-            self._frames[point] = point.work.frames
+            self._frames[point] = point.estimator.frames
             record = _snapshot(point)
             cells, rate = table.count_cells(record), table.rate_name(record)
             errors = (
@@ -89,7 +90,7 @@ class _Lines(Progress):
                 f"[{_count_done(points)}/{len(points)}] {table.name_of(record)}:"
                 f" {cells['frames']} frames, {errors}, {rate} {cells[rate]}"
                 f" ({cells['95% interval']}), {cells['frames/s']} frames/s,"
-                f" {_duration(point.work.seconds_left())} left",
+                f" {_duration(point.estimator.seconds_left())} left",
                 soft_wrap=True,
             )
         if moved and len(points) > 1:
@@ -119,7 +120,7 @@ class _Screen(Progress):
         from polarlab.figures._terminal import draw
 
         console = self._live.console
-        records = [_snapshot(point) for point in points if point.has_estimate]
+        records = [_snapshot(point) for point in points if point.estimator.has_estimate]
         if console.height < _TALL or len({record.channel for record in records}) < 2:
             return []
         for figure in figures_of(records)[:1]:
@@ -135,7 +136,7 @@ class _Screen(Progress):
         running = [point for point in started if not (point.is_done or point.is_skipped)]
         shown = {*running[:height], *started[max(len(started) - height, 0) :]}
         rows = [(_snapshot(point), point) for point in started if point in shown]
-        left = {id(r): _duration(p.work.seconds_left()) for r, p in rows if p in running}
+        left = {id(r): _duration(p.estimator.seconds_left()) for r, p in rows if p in running}
 
         def cells(record: Record) -> table.Cells:
             return table.count_cells(record) | {"left": left.get(id(record), "")}
@@ -195,7 +196,7 @@ def _count_done(points: list[Point]) -> int:
 
 
 def _time_left(left: Forecast) -> str:
-    return f"{'at least' if left.is_floor else 'about'} {_duration(left.seconds)}"
+    return f"{'at least' if left.is_lower_bound else 'about'} {_duration(left.seconds)}"
 
 
 def _duration(seconds: float | None) -> str:

@@ -168,6 +168,11 @@ def chooses(sampler: object) -> bool:
     return hasattr(sampler, "choose")
 
 
+def if_cheaper(sampler: object) -> object | None:
+    """The sampler that this one offers in place of counting, wherever that is cheaper."""
+    return getattr(sampler, "if_cheaper", None)
+
+
 def cleaner(channel: object) -> Mapping[str, str]:
     return getattr(channel, "cleaner", {})
 

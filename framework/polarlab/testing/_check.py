@@ -7,7 +7,6 @@ from typing import Any, Literal
 import attrs
 import cloudpickle
 
-from polarlab import capabilities
 from polarlab._codes.code import Code
 from polarlab._codes.options import EditedConstruction
 from polarlab._errors import InputError, unknown
@@ -100,7 +99,7 @@ def _kind_of_part(part: Any) -> Kind:
         return "code"
     if hasattr(part, "count") and hasattr(part, "report"):
         return "metric"
-    if hasattr(part, "counts") or capabilities.chooses(part) or capabilities.has_survey(part):
+    if any(hasattr(part, member) for member in ("counts", "choose", "if_cheaper", "survey")):
         return "sampler"
     if not hasattr(part, "prepare"):
         raise InputError(f"{part!r} is no part: it has no build, prepare, or count and report.")

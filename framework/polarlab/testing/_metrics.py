@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from polarlab import capabilities
 from polarlab._codes.code import Code
-from polarlab._engine.counting import rows_of
 from polarlab._errors import InputError
+from polarlab._estimators.counting.metric_sums import rows_of
 from polarlab._link.link import Link
 from polarlab._link.traces import given_by
 from polarlab._parts.fields import parameters

@@ -1,21 +1,20 @@
 """The checks of a sampler: it repeats itself, and agrees with counts where those are cheap."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import attrs
 
 from polarlab import capabilities
 from polarlab._codes.code import Code
-from polarlab._engine.job import Job
-from polarlab._engine.sampling import Sampling
-from polarlab._engine.tasks import Chosen, Sample
+from polarlab._estimators.importance.orders import PreparedSampler
+from polarlab._estimators.importance.pieces import Findings
+from polarlab._estimators.importance.records import rates_of
+from polarlab._estimators.job import Job
+from polarlab._estimators.stopping import FRAMES
 from polarlab._link.link import link
 from polarlab._parts import build
 from polarlab._parts.specs import single
 from polarlab._results.estimate import Estimate, counted
-from polarlab._results.spans import FRAMES
-from polarlab._results.weighted import Weighed, rates_of
 from polarlab.testing._trial import Trial, require
 
 _CHANNELS = ("biawgn:ebn0=6", "bsc:p=0.01", "bec:epsilon=0.1")
@@ -35,26 +34,21 @@ def check_sampler(trial: Trial, codes: Mapping[str, Code]) -> None:
 
 
 def _check_job(job: Job) -> None:
-    if capabilities.counts(job.sampler):
+    if capabilities.counts(job.sampler) or capabilities.if_cheaper(job.sampler):
+        return  # the engine does the work, or a sampler that has its own checks
+    first, other = PreparedSampler(job), PreparedSampler(job)
+    if capabilities.chooses(job.sampler):
+        require(first.choice(FRAMES) == other.choice(FRAMES), _UNSTEADY)
+        single("sampler", first.choice(FRAMES))
         return
-    first, other = Sampling(job), Sampling(job)
-    opening = _answer(first, None, None)
-    require(opening == _answer(other, None, None), _UNSTEADY)
-    if isinstance(opening, Chosen):
-        single("sampler", opening.sampler)
-        return
-    (found := Weighed()).add(opening.piece)
-    assert found.surveyed
-    plan = found.surveyed.survey.plan
-    while found.repeats < _REPEATS:
-        found.add(_answer(first, len(found.rounds), plan).piece)
-    again = _answer(other, last := len(found.rounds) - 1, plan).piece
-    require(again.rates == found.rounds[last].rates, _UNSTEADY)
+    pilot = first.pilot_run()
+    require(pilot == other.pilot_run(), _UNSTEADY)
+    found, plan = Findings(pilot), pilot.survey.plan
+    while found.replicates < _REPEATS:
+        found.add(first.round(len(found.rounds), plan))
+    last = len(found.rounds) - 1
+    require(other.round(last, plan).rates == found.rounds[last].rates, _UNSTEADY)
     _agrees_with_counts(rates_of(list(found.rounds.values()))["bler"], job)
-
-
-def _answer(sampling: Sampling, index: int | None, plan: Any) -> Any:
-    return sampling.perform(Sample(index, plan, FRAMES, None), clock=lambda: 0.0)
 
 
 def _agrees_with_counts(estimate: Estimate, job: Job) -> None:

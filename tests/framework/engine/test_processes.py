@@ -166,8 +166,8 @@ def test_an_interrupt_in_python_carries_the_counts(request):
 def test_fifty_kills_lose_nothing_and_count_nothing_twice(parts, tmp_path, counts):
     script = """
 import os, random, signal, sys, time, polarlab
-from polarlab._engine import pace
-from polarlab._results import writer
+from polarlab._estimators.counting import pace
+from polarlab._store import writer
 
 def run(**options):
     polarlab.run("rm:r=1,m=3", "bsc:p=0.1,0.2", "hard:nap=2e-5", "awkward", workers=1, **options)

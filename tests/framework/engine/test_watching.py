@@ -16,8 +16,8 @@ from polarlab._engine.agenda import Agenda
 from polarlab._engine.experiment import Experiment
 from polarlab._engine.forecast import forecast
 from polarlab._engine.plan import Plan
-from polarlab._engine.tallying import Tallying
-from polarlab._results.tally import Tally
+from polarlab._estimators.counting.estimator import Counting
+from polarlab._estimators.counting.tally import Tally
 from polarlab._run import progress
 
 pytestmark = pytest.mark.usefixtures("parts")
@@ -28,13 +28,13 @@ CODE, CHANNELS = "rm:r=1,m=3", "bsc:p=0.02,0.05,0.1"
 def short_turns(monkeypatch):
     """Each ends with its first answer. The list has the channel of each answer."""
     monkeypatch.setattr(coordinator, "_LONGEST_TURN", 1e-9)
-    order, accept = [], Tallying.accept
+    order, accept = [], Counting.accept
 
     def noting(self, *arguments):
         order.append(self.job.channel.p)
         accept(self, *arguments)
 
-    monkeypatch.setattr(Tallying, "accept", noting)
+    monkeypatch.setattr(Counting, "accept", noting)
     return order
 
 
@@ -42,14 +42,14 @@ def short_turns(monkeypatch):
 def test_turns_change_no_count(request, monkeypatch, counts, workers, kept):
     whole = polarlab.run(CODE, CHANNELS, "dice", "awkward", errors=300, workers=1)
     order = request.getfixturevalue("short_turns")
-    monkeypatch.setattr(coordinator, "_KEPT", kept)
+    monkeypatch.setattr(coordinator, "_MOST_RESTING", kept)
     in_turns = polarlab.run(CODE, CHANNELS, "dice", "awkward", errors=300, workers=workers)
     assert counts(in_turns) == counts(whole)
     assert len(list(itertools.groupby(order))) > 3
 
 
 def test_more_points_than_take_turns_are_each_prepared_once(short_turns, monkeypatch, tmp_path):
-    monkeypatch.setattr(coordinator, "_KEPT", 1)
+    monkeypatch.setattr(coordinator, "_MOST_RESTING", 1)
     polarlab.run(CODE, CHANNELS, f"hard:diary={tmp_path / 'diary'}", frames=5000, workers=1)
     assert len((tmp_path / "diary").read_text().splitlines()) == 3
 
@@ -64,11 +64,11 @@ def test_every_point_has_an_estimate_before_any_is_refined(short_turns, tmp_path
 def agenda_at(seen, channel="biawgn:ebn0=1,2,3", **limits):
     """Its first points have counted 1,024 frames in a second."""
     agenda = Agenda(Plan(Experiment(code=CODE, channel=channel, decoder="hard", **limits)))
-    for sweep in agenda.sweeps:
-        sweep.advance()
+    for schedule in agenda.schedules:
+        schedule.advance()
     for point, count in zip(agenda.points(), seen, strict=False):
         point.is_started = True
-        point.work.total.extend(Tally(0, 1024, count, seconds=1))
+        point.estimator.total.extend(Tally(0, 1024, count, seconds=1))
     return agenda
 
 

@@ -7,9 +7,10 @@ import pytest
 
 import polarlab
 from polarlab._cli.app import execute
-from polarlab._results.merge import read
-from polarlab._results.tally import Tally
-from polarlab._results.writer import Writer
+from polarlab._estimators.counting.estimator import Counting
+from polarlab._estimators.counting.tally import Tally
+from polarlab._store.merge import read
+from polarlab._store.writer import Writer
 
 
 def hard(edit):
@@ -87,13 +88,13 @@ def test_removing_says_what_will_go_and_can_be_undone(folder, command, listed):
 
 
 def test_a_running_writer_keeps_what_it_adds_after_a_removal(folder, command):
-    point = next(p for p in read(folder).points.values() if p.label)
+    point = next(p.description for p in read(folder).points.values() if p.description.label)
     writer = Writer(folder)
-    writer.introduce(point, [])
-    writer.add(point.id, 5, Tally(0, 16, 3))
+    writer.describe(point, [], None)
+    writer.add(Counting, point.id, 5, Tally(0, 16, 3))
     writer.flush_if_due()
     command("remove", folder, "--revision", "b", "--yes")
-    writer.add(point.id, 5, Tally(16, 16, 4))
+    writer.add(Counting, point.id, 5, Tally(16, 16, 4))
     writer.close()
 
     def counts():
@@ -141,7 +142,7 @@ def test_an_export_holds_the_chosen_counts_and_resumes(folder, command, listed, 
     assert "input too" in command("export", out, "--out", out, status=2)
 
 
-@pytest.mark.parametrize(("text", "reason"), [("{", "is damaged"), ('{"format": 2}', "format 2")])
+@pytest.mark.parametrize(("text", "reason"), [("{", "is damaged"), ('{"format": 9}', "format 9")])
 def test_a_note_that_cannot_be_read_is_never_passed_over(folder, command, text, reason):
     (folder / "edit-1.json").write_text(text)
     assert reason in command("show", folder, status=2)

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 import polarlab
 from polarlab import kit, sampling
-from polarlab._results.repeats import doubts_about, mean_of
+from polarlab._estimators.importance.statistics import doubts_about, mean_of
 from polarlab_samplers import _words, estimate
 
 

@@ -1,0 +1,1 @@
+"""Plain Monte Carlo simulation, which counts the errors among the channel's own frames."""

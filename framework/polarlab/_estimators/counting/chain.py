@@ -1,0 +1,118 @@
+"""Counting in one worker: it draws frames, decodes them, and tallies their outcomes."""
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from polarlab._errors import MalformedError
+from polarlab._estimators.counting import spans
+from polarlab._estimators.counting.metric_sums import MetricSums, counter_sum, group_size, rows_of
+from polarlab._estimators.counting.tally import Tally
+from polarlab._estimators.job import Job
+from polarlab._estimators.protocol import Clock
+from polarlab._parts.interfaces import Batch
+from polarlab._results.identity import is_builtin
+from polarlab._traffic import Frames, page_size
+
+# A batch costs some 200 µs of Python, which is as much as SC takes for a page. So a long range,
+# which only a fast decoder is given, is decoded several pages at a time.
+_MOST_PAGES, _FEWEST_BATCHES = 4, 4
+
+
+@attrs.frozen
+class Counts:
+    """The answer to `CountFrames`. `has_floats` tells whether a metric has returned floats."""
+
+    spans: list[Tally]
+    has_floats: bool
+
+
+@attrs.frozen
+class CountFrames:
+    """An order to count the frames from `start` up to `stop`."""
+
+    start: int
+    stop: int
+    lists_failures: bool
+
+    def prepare(self, job: Job) -> "Chain":
+        return Chain(job, self.start)
+
+    def perform(self, chain: "Chain", clock: Clock) -> Counts:
+        tallies = chain.count(self.start, self.stop, self.lists_failures)
+        return Counts(tallies, bool(chain.float_metrics()))
+
+
+class Chain:
+    """Prepares the parts once, then counts ranges of frames in batches of whole pages."""
+
+    def __init__(self, job: Job, first_frame: int) -> None:
+        self.link, self._page_size = job.link(), page_size(job.code.E)
+        # Looking for NaN would cost SC a tenth of its speed, so built-in channels are trusted.
+        self._checks_llrs = not is_builtin(type(job.channel))
+        self._sums = {key: MetricSums(m, self._page_size) for key, m in job.metrics.items()}
+        self._draw(first_frame, first_frame + 1)  # imports and loads are start-up, so not timed
+        self.link.prepare()
+
+    def count(self, start: int, stop: int, list_failures: bool) -> list[Tally]:
+        """A tally for each span of the range. A batch fills its page, however small the spans."""
+        had_floats, tallies = self.float_metrics(), self._tallies(start, stop, list_failures)
+        if self.float_metrics() != had_floats:  # until now, they were not given whole groups
+            return self._tallies(start, stop, list_failures)
+        return tallies
+
+    def _tallies(self, start: int, stop: int, list_failures: bool) -> list[Tally]:
+        lead = start % group_size(start, self._page_size) if self.float_metrics() else 0
+        tallies, decoded_to = [], start - lead
+        pages = min(max((stop - start) // self._page_size // _FEWEST_BATCHES, 1), _MOST_PAGES)
+        for first, frames in spans.split(start, stop):
+            tallies.append(tally := Tally(first))
+            while tally.frames < frames:
+                if tally.stop >= decoded_to:
+                    batch, is_error = self._decode(decoded_to, stop, pages)
+                    decoded_to += len(is_error)
+                self._add(tally, batch, is_error, min(first + frames, decoded_to), list_failures)
+            for key, sums in self._sums.items():
+                with self.link.blame("metric", sums.metric, range(first, tally.stop)):
+                    tally.metrics[key] = sums.pop()
+        return tallies
+
+    def float_metrics(self) -> list[str]:
+        """The metrics that have returned floats, and so are given whole groups of frames."""
+        return [key for key, sums in self._sums.items() if sums.has_floats]
+
+    def _draw(self, start: int, stop: int, pages: int = 1) -> Frames:
+        """The frames from `start` to `stop`, or to the end of so many pages."""
+        page, offset = divmod(start, self._page_size)
+        pages = min(pages, -(-stop // self._page_size) - page)
+        rows = slice(offset, offset + stop - start)
+        frames = Frames._make(array[rows] for array in self.link.pages(page, pages))
+        if self._checks_llrs and np.isnan(frames.llrs.min()):
+            numbers = range(start - offset, (page + pages) * self._page_size)
+            with self.link.blame("channel", self.link.channel, numbers):
+                raise MalformedError("returned NaN for an LLR")
+        return frames
+
+    def _decode(self, start: int, stop: int, pages: int) -> tuple[Batch, NDArray[np.bool_]]:
+        frames = self._draw(start, stop, pages)
+        decoded, is_error = self.link.judge(frames, range(start, start + len(frames.messages)))
+        return Batch(self.link.code, *frames, decoded, start), is_error
+
+    def _add(
+        self, tally: Tally, batch: Batch, is_error: NDArray[np.bool_], stop: int, listed: bool
+    ) -> None:
+        """Extend a tally up to the frame `stop` of a batch."""
+        start = tally.stop
+        errors = is_error[start - batch.first_frame : stop - batch.first_frame]
+        piece = Tally(start, stop - start, int(np.count_nonzero(errors)))
+        decoded = rows_of(batch, start, stop).decoded
+        if piece.errors:
+            assert decoded.failed is not None
+            piece.declared = int(np.count_nonzero(errors & decoded.failed))
+            piece.failed = (np.flatnonzero(errors) + start).tolist() if listed else []
+        piece.counters = {name: counter_sum(v) for name, v in decoded.counters.items()}
+        tally.extend(piece)
+        for sums in self._sums.values():
+            with self.link.blame("metric", sums.metric, range(start, stop)):
+                for first in range(start, stop, self._page_size):
+                    sums.add(batch, first, min(first + self._page_size, stop))

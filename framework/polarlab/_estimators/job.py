@@ -1,0 +1,36 @@
+"""What a worker must know to simulate one point."""
+
+import attrs
+
+from polarlab._codes.code import Code
+from polarlab._link.link import Link
+from polarlab._parts.interfaces import Channel, Decoder, Metric
+from polarlab._traffic import Sent
+
+
+@attrs.frozen
+class Job:
+    """The parts of a point, and the seed of its frames.
+
+    `metrics` maps the id of each metric to the metric. `sampler` is None if errors are counted.
+    """
+
+    code: Code
+    channel: Channel
+    decoder: Decoder
+    seed: int
+    metrics: dict[str, Metric] = attrs.field(factory=dict)
+    sampler: object = None
+    sent: Sent | None = None
+
+    def link(self, code_spec: str | None = None) -> Link:
+        """A new link, which is checked but not yet prepared."""
+        metrics = self.metrics.values()
+        return Link(self.code, self.channel, self.decoder, self.seed, metrics, code_spec, self.sent)
+
+    @property
+    def parts(self) -> list[object]:
+        parts: list[object] = [self.channel, self.decoder, *self.metrics.values()]
+        if self.sampler is not None:
+            parts.append(self.sampler)
+        return parts

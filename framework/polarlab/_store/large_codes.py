@@ -1,0 +1,68 @@
+"""A large code is packed, and kept once in a folder, in a results file of its own."""
+
+import base64
+import re
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from polarlab import limits
+from polarlab._codes.code import Code
+
+#: A code with more indices than this, some 50 kB of text, is large.
+_INDICES = 12_000
+#: The fields of a code file that are lists of indices.
+_LISTS = ("information", "interleaver", "sent", "shortened")
+
+
+def is_large(code: Code) -> bool:
+    lists = (getattr(code, name) for name in _LISTS)
+    return len(code.constraints.sources) + sum(map(np.size, lists)) > _INDICES
+
+
+def file_name(digest: str) -> str:
+    return f"code-{digest[:20]}.jsonl"
+
+
+def is_code_file(path: Path) -> bool:
+    return re.fullmatch(r"code-[0-9a-f]{20}\.jsonl", path.name) is not None
+
+
+def packed(content: Mapping[str, Any]) -> dict[str, Any]:
+    """The content of a code file, with a string for each long list."""
+    sums = content["constraints"]
+    lists = [list(map(int, sums)), list(map(len, sums.values()))]
+    lists.append([source for sources in sums.values() for source in sources])
+    strings = {name: _pack(content[name]) for name in _LISTS if name in content}
+    return {**content, **strings, "constraints": list(map(_pack, lists))}
+
+
+def unpacked(content: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo `packed`. Anything else raises ValueError."""
+    rows, lengths, sources = map(_unpack, content["constraints"])
+    ends = np.cumsum(lengths).tolist()
+    sums = {
+        str(row): sources[end - n : end] for row, n, end in zip(rows, lengths, ends, strict=True)
+    }
+    lists = {name: _unpack(content[name]) for name in _LISTS if name in content}
+    return {**content, **lists, "constraints": sums}
+
+
+def _pack(indices: list[int]) -> str:
+    """Neighbours differ little, so the high bytes of their differences compress to nothing."""
+    steps = np.diff(np.array(indices, np.int64), prepend=0).astype("<i4")
+    compressor = zlib.compressobj(strategy=zlib.Z_RLE)
+    planes = steps.view(np.uint8).reshape(-1, 4).T.tobytes()
+    return base64.b64encode(compressor.compress(planes) + compressor.flush()).decode()
+
+
+def _unpack(text: str) -> list[int]:
+    try:
+        planes = zlib.decompressobj().decompress(base64.b64decode(text), limits.FILE_BYTES)
+    except zlib.error:
+        raise ValueError("a packed list cannot be unpacked") from None
+    steps = np.frombuffer(planes, np.uint8).reshape(4, -1).T.copy().view("<i4")
+    return np.cumsum(steps).tolist()
