@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
+from polarlab.maths.distributions import Symbols
 from polarlab_channels._shared import laws
 from polarlab_channels._shared.fading import Fading, blocks_field, rician_field
 from polarlab_channels._shared.snr import GaussianNoise
@@ -52,7 +53,7 @@ class Qam(GaussianNoise):
 
     Each run of log2(M) interleaved bits is one symbol, labelled as in 3GPP TS 38.211 clause 5.1.
     Random bits fill the last symbol. Es/N0 = log2(M) (K / E) Eb/N0. The bits of a symbol are
-    neither alike nor independent, so this channel has no density.
+    neither alike nor independent, so this channel states `symbols` in place of one density.
 
     >>> Qam(ebn0=4, interleaver="none").order(6).tolist()
     [0, 1, 2, 3, 4, 5]
@@ -101,6 +102,19 @@ class Qam(GaussianNoise):
 
         snr = 0.5 / self._variance(code, self._symbol_bits)
         return outage(code.frame, self._fading(code), self._symbol_bits, snr)
+
+    def symbols(self, code: polarlab.Code) -> Symbols:
+        """The joint distribution of the LLRs of a symbol, and the sent bits that each one holds."""
+        from polarlab_channels._shared import amplitudes
+
+        snr = 0.5 / self._variance(code, self._symbol_bits)
+        rician = self.rician if self.fading == "rayleigh" else None
+        llrs, probabilities = amplitudes.joint_llrs(self._symbol_bits // 2, snr, rician)
+        E = code.frame.E
+        labels = np.pad(self.order(E), (0, -E % self._symbol_bits), constant_values=-1)
+        # The even bits of a label are one axis, and the odd bits the other.
+        positions = labels.reshape(-1, self._symbol_bits // 2, 2).swapaxes(1, 2)
+        return Symbols(llrs, probabilities, positions)
 
     def order(self, E: int) -> NDArray[np.int64]:
         """The sent bits in the order in which they fill the symbols.

@@ -5,6 +5,7 @@ from polarlab_constructions._designed import Bhattacharyya, DensityEvolution, Ga
 from polarlab_constructions._ebch import ExtendedBch
 from polarlab_constructions._file import File
 from polarlab_constructions._five_g import FiveG
+from polarlab_constructions._monte_carlo import MonteCarlo
 from polarlab_constructions._nr import Nr
 from polarlab_constructions._pac import Pac
 from polarlab_constructions._paper import Paper
@@ -24,6 +25,7 @@ def polarlab_constructions() -> dict[str, type]:
         "ebch": ExtendedBch,
         "file": File,
         "ga": Gaussian,
+        "mc": MonteCarlo,
         "nr": Nr,
         "pac": Pac,
         "paper": Paper,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 import polarlab
 from polarlab.maths import bit_channels
+from polarlab.maths.distributions import Distributions, distributions_of
 from polarlab_constructions._shared.sized import Sized
 
 
@@ -27,7 +28,7 @@ class Designed(Sized, abc.ABC):
         return polarlab.Code(self.N, self.best_rows(order))
 
     def order_for(self, code: polarlab.Code) -> NDArray[np.int64]:
-        """All rows, the least reliable first, for a code with this K and rate matching."""
+        """All bit channels, the least reliable first, for a code with this K and rate matching."""
         try:
             hash(self)
         except TypeError:  # a plugin's channel need not be hashable
@@ -35,46 +36,52 @@ class Designed(Sized, abc.ABC):
         return _order(self, code)
 
     @abc.abstractmethod
-    def rank(self, code: polarlab.Code, density: polarlab.Density) -> NDArray[np.int64]:
-        """`order_for`, given the channel's density."""
+    def rank(self, code: polarlab.Code) -> NDArray[np.int64]:
+        """`order_for`, computed anew."""
+
+    def distributions(self, code: polarlab.Code) -> Distributions:
+        """Those of the design point. The user is told if they are measured or dependent."""
+        found = distributions_of(self.channel, code)
+        found.announce(self.channel)
+        return found
 
 
 @functools.lru_cache(maxsize=8)
 def _order(design: Designed, code: polarlab.Code) -> NDArray[np.int64]:
-    order = design.rank(code, bit_channels.density_of(design.channel, code))
+    order = design.rank(code)
     order.flags.writeable = False
     return order
 
 
 @attrs.frozen
 class DensityEvolution(Designed):
-    """The K rows of least error probability on a channel, by density evolution.
+    """The K bit channels of least error probability on a channel, by density evolution.
 
     >>> DensityEvolution(8, 4, polarlab.channel("bsc:p=0.1")).build().information.tolist()
     [3, 5, 6, 7]
     """
 
-    def rank(self, code: polarlab.Code, density: polarlab.Density) -> NDArray[np.int64]:
-        return bit_channels.bit_channels(code, density.settled(), "de").order
+    def rank(self, code: polarlab.Code) -> NDArray[np.int64]:
+        return bit_channels.bit_channels(code, self.distributions(code).settled(), "de").order
 
 
 @attrs.frozen
 class Gaussian(Designed):
-    """The K rows of greatest mean LLR on a channel, by the Gaussian approximation.
+    """The K bit channels of greatest mean LLR on a channel, by the Gaussian approximation.
 
-    It uses the exact phi function. Any other channel is replaced by the BIAWGN of equal capacity.
+    It uses the exact phi function. Each position is replaced by the BIAWGN of equal capacity.
 
     >>> Gaussian(8, 4, polarlab.channel("biawgn:ebn0=2")).build().information.tolist()
     [3, 5, 6, 7]
     """
 
-    def rank(self, code: polarlab.Code, density: polarlab.Density) -> NDArray[np.int64]:
-        return bit_channels.bit_channels(code, density, "ga").order
+    def rank(self, code: polarlab.Code) -> NDArray[np.int64]:
+        return bit_channels.bit_channels(code, self.distributions(code), "ga").order
 
 
 @attrs.frozen
 class Bhattacharyya(Designed):
-    """The K rows of least Bhattacharyya bound on a channel; exact on the BEC.
+    """The K bit channels of least Bhattacharyya bound on a channel; exact on the BEC.
 
     The channel's Z = E exp(-LLR / 2) becomes 2 Z - Z^2 and Z^2 at each step.
 
@@ -82,8 +89,8 @@ class Bhattacharyya(Designed):
     [3, 5, 6, 7]
     """
 
-    def rank(self, code: polarlab.Code, density: polarlab.Density) -> NDArray[np.int64]:
+    def rank(self, code: polarlab.Code) -> NDArray[np.int64]:
         from polarlab.maths import bhattacharyya  # numba is slow to import
 
-        copies = bit_channels.copies_sent(code)
-        return bit_channels.ranked(bhattacharyya.reliabilities(density, copies))
+        densities, copies = self.distributions(code).on_mother(code)
+        return bit_channels.ranked(bhattacharyya.reliabilities(densities, copies))

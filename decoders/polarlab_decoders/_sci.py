@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab import capabilities
+from polarlab.maths.distributions import distributions_of
 from polarlab_decoders._shared.options import guess_field, needs_unique_answer, refuse_idle_guess
 from polarlab_decoders._shared.threshold import best_threshold
 
@@ -59,10 +59,10 @@ class Sci:
                 "sci needs a channel to choose threshold=auto. Give one, such as bec:epsilon=0.5,"
                 " or a number: threshold=0 erases only the LLRs that are 0."
             )
-        elif self.threshold == "auto" and not capabilities.has_density(channel):
+        elif self.threshold == "auto" and not distributions_of(channel, code).matched:
             raise polarlab.InputError(
-                f"sci chooses threshold=auto from the LLR density, which the channel"
-                f" {polarlab.spec_of(channel, short=True)} does not state. Give threshold a number."
+                "sci chooses threshold=auto for true LLRs, which those of the channel"
+                f" {polarlab.spec_of(channel, short=True)} are not. Give threshold a number."
             )
 
     def caveat(self, code: polarlab.Code, channel: Any) -> str | None:
@@ -84,7 +84,7 @@ class Sci:
             return self.threshold
         if polarlab.is_erasure(channel):
             return 0.0
-        density = channel.density(code.frame)
+        density = distributions_of(channel, code).average
         return best_threshold(code.block, density, self.max_dimension, self.consolidate)
 
     def prepare(

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab import capabilities, limits
+from polarlab import limits
 from polarlab.maths import bit_channels
+from polarlab.maths.distributions import distributions_of
 from polarlab.maths.linear import crc_as_frozen_bits
 from polarlab_decoders._shared import cost, early_crc, linear, options
 
@@ -69,8 +70,8 @@ class Scl:
             )
         limits.require("N times L", code.N * int(np.max(self.L)), limits.LIST_CELLS)
         self._check_crc_use(code, channel)
-        if self.headroom is not None and not capabilities.has_density(channel):
-            raise polarlab.InputError("headroom needs a channel that states its LLR density.")
+        if self.headroom is not None and channel is None:
+            raise polarlab.InputError("headroom needs a channel, from which it predicts D_m.")
 
     def _only_distributed(self, code: polarlab.Code) -> bool:
         """Whether the CRC bits after the last payload bit are kept for the end, as a check."""
@@ -104,8 +105,10 @@ class Scl:
         """L_m for m = 1..N. With `headroom`, D_m is the clipped lower bound on this channel."""
         self.check(code, channel)
         sizes = np.repeat(self.L, code.N // np.size(self.L))
-        if self.headroom is not None:
-            _, profile = bit_channels.entropy_profile(code, bit_channels.density_of(channel, code))
+        if self.headroom is not None and channel is not None:
+            distributions = distributions_of(channel, code)
+            distributions.announce(channel)
+            _, profile = bit_channels.entropy_profile(code, distributions)
             # The margin keeps a whole number of bits from rounding up on one machine only.
             wanted = np.ceil(np.exp2(np.minimum(profile + self.headroom, 30)) - 1e-6)
             sizes = np.minimum(sizes, wanted.astype(np.int64))

@@ -27,7 +27,7 @@ _Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a lin
 def _print_rows(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+        terminal.print_text("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def analyze(
@@ -78,7 +78,7 @@ def analyze(
             terminal.print_json(report.fields())
         else:
             _print_rows(list(report.lines()))
-            print()
+            terminal.print_text("")
     if not as_json:
         terminal.print_figure(figure)
 
@@ -118,12 +118,13 @@ def bound(
             terminal.print_json(attrs.asdict(point))
         return
     first = points[0]
-    print(f"N={first.N}, K={first.K}" + f", E={first.E}" * (first.E != first.N))
+    size = f"N={first.N}, K={first.K}"
+    terminal.print_text(size if first.E == first.N else f"{size}, E={first.E}")
     rows = [
         [polarlab.spec_of(part, short=True), *(f"{point.bler:.3e}" for point in row)]
         for part, *row in zip(channels, *columns, strict=True)
     ]
     _print_rows([["channel", *(column[0].label for column in columns)], *rows])
     if figure is not None:
-        print()
+        terminal.print_text("")
         terminal.print_figure(figure)

@@ -144,8 +144,6 @@ SLOW = "rayleigh:ebn0=5,blocks=2"
         (lambda: polarlab_analysis.bound("rcu", N=64, K=8, channel=SLOW), "share one gain"),
         (lambda: polarlab_analysis.bound("union", code=CODE, channel=SLOW), "memoryless"),
         (lambda: polarlab_analysis.analyze(CODE, SLOW), "share one gain"),
-        (lambda: polarlab.code(f"de:N=64,K=8,channel=({SLOW})"), "share one gain"),
-        (lambda: polarlab.link(CODE, SLOW, "scl:headroom=2"), "share one gain"),
         (lambda: polarlab.run(CODE, SLOW, "sc", sampler="rare"), "depend on each other"),
         (lambda: outage("rayleigh:ebn0=5"), "needs slow fading"),
         (lambda: outage("qam:ebn0=5,fading=rayleigh,blocks=13"), "the 12 symbols"),

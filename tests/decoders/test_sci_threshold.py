@@ -74,7 +74,7 @@ def test_only_other_channels_get_the_caveat_and_a_setting():
     ("decoder", "channel", "reason"),
     [
         (Sci(), None, "needs a channel"),
-        (Sci(), types.SimpleNamespace(), "density"),
+        (Sci(), types.SimpleNamespace(prepare=lambda code: lambda b, _: 1 - 2.0 * b), "true LLRs"),
         (Sci(guess=True), AWGN, "guess"),
         (Sci(threshold=0, guess=True), None, "guess"),
         (Sci(threshold=1), polarlab.channel("bec:epsilon=0.3"), "no effect"),

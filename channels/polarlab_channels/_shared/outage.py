@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import fft, interpolate, optimize, special
 
 import polarlab
+from polarlab_channels._shared.amplitudes import axis_llrs
 from polarlab_channels._shared.fading import Fading
 
 Floats = NDArray[np.float64]
@@ -85,11 +86,5 @@ def _snr_for_information(axis_bits: int) -> Callable[[Floats], Floats]:
 
 def _entropy(axis_bits: int, snr: float) -> float:
     """H(bit | output) in bits, averaged over the bits of a label."""
-    index, z = np.arange(2**axis_bits), np.linspace(-10, 10, 161)
-    points = (2 * index + 1 - len(index)) * math.sqrt(3 * snr / (len(index) ** 2 - 1))
-    labels = (index ^ index >> 1) >> np.arange(axis_bits)[:, None] & 1
-    agree = labels[:, :, None] == labels[:, None, :]
-    likelihoods = np.exp(-((points[:, None, None] - points[:, None] + z) ** 2) / 2)
-    right, wrong = (np.einsum("ksp,spz->ksz", mask, likelihoods) for mask in (agree, ~agree))
-    costs = np.log1p(wrong / right).mean(axis=(0, 1))
-    return float(np.average(costs, weights=np.exp(-z * z / 2))) / math.log(2)
+    llrs, probabilities = axis_llrs(axis_bits, np.array([snr]), np.linspace(-10, 10, 161))
+    return float(probabilities @ np.logaddexp(0, -llrs[0]).mean(axis=1)) / math.log(2)

@@ -12,6 +12,7 @@ from polarlab_constructions._nr.block import Block
 
 _LEAST_PAYLOAD = 12
 _LARGEST_PAYLOAD = {"uplink": 1706, "downlink": 140}
+_PAYLOAD_OF_A_SEGMENT = 20, 1012
 _LONGEST_BLOCK = 8192
 _BROADCAST_SIZE = 32, 864
 
@@ -39,13 +40,24 @@ class Nr:
         high=0xFFFF,
         hexadecimal=True,
     )
+    segments: int | None = polarlab.parameter(
+        None,
+        "Uplink code blocks, each with CRC-11, in place of the standard's one or two.",
+        low=1,
+        added=True,
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.link == "uplink" and self.rnti is not None:
             raise polarlab.InputError(
                 "rnti masks the CRC of downlink control; the uplink has none."
             )
-        self._require_payload()
+        if self.link == "downlink" and self.segments is not None:
+            raise polarlab.InputError("segments is for the uplink; the downlink has one block.")
+        if self.segments is None:
+            self._require_payload()
+        else:
+            self._require_payload_of_segments(self.segments)
         self._require_room()
 
     def build(self) -> polarlab.Code:
@@ -53,6 +65,11 @@ class Nr:
             logging.getLogger("polarlab").warning(
                 f"Without rnti=, the downlink is the broadcast chain, which the standard uses only"
                 f" at A=32, E=864, not A={self.A}, E={self.E}. For control (DCI), give rnti=."
+            )
+        if self._segments != self._standard_segments or _LARGEST_PAYLOAD[self.link] < self.A:
+            logging.getLogger("polarlab").warning(
+                f"With segments={self.segments}, this code is beyond the standard: TS 38.212 takes"
+                f" at most {_LARGEST_PAYLOAD['uplink']} bits, and itself chooses one block or two."
             )
         block = self._block().code()
         if self._zeros:
@@ -77,6 +94,10 @@ class Nr:
 
     @property
     def _segments(self) -> int:
+        return self.segments or self._standard_segments
+
+    @property
+    def _standard_segments(self) -> int:
         """Clause 6.3.1.2.1. No downlink payload is large enough."""
         return 2 if self.A >= 1013 or (self.A >= 360 and self.E >= 1088) else 1
 
@@ -100,7 +121,7 @@ class Nr:
         if self.link == "uplink" and least > self.A:
             rule = "shorter payloads take the small block codes, not a polar code (clause 6.3.1.3)"
         elif self.link == "uplink":
-            rule = "that is the most that two segments may carry (clause 5.2.1)"
+            rule = "two segments carry no more (clause 5.2.1). To go beyond it, give segments="
         elif least > self.A:
             rule = "only control, with rnti=, pads a shorter payload (clause 7.3.1)"
         else:
@@ -110,9 +131,17 @@ class Nr:
             f" in TS 38.212 {rule}."
         )
 
+    def _require_payload_of_segments(self, segments: int) -> None:
+        least, most = _PAYLOAD_OF_A_SEGMENT
+        if not least * segments <= self.A <= most * segments:
+            raise polarlab.InputError(
+                f"With segments={segments}, A must be from {least * segments} to {most * segments},"
+                f" not {self.A}: in TS 38.212 a block with CRC-11 carries {least} to {most} bits."
+            )
+
     def _require_room(self) -> None:
         block, segments = self._block(), self._segments
-        each = "each of its two blocks" if segments == 2 else "a block"
+        each = "each block" if segments > 1 else "a block"
         if (needed := block.K + block.parity_bits) > block.E:
             raise polarlab.InputError(
                 f"For A={self.A}, E must be at least {needed * segments}, not {self.E}: in"

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 import polarlab
 from polarlab import capabilities
+from polarlab.maths.bit_channels import density_of
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._shared import options
 
@@ -31,8 +32,14 @@ def inner_code(code: polarlab.Code) -> polarlab.Code:
     return polarlab.Code(code.N, code.information)
 
 
-class _AtOuterRate:
-    """A channel whose density is the one that it has under `code`, whichever code asks."""
+class _AsMembersSeeIt:
+    """A channel whose density is its average one under `code`, whichever code asks.
+
+    The inner code can have another rate, at which the same Eb/N0 would mean other noise. And a
+    member's positions are permuted, so it cannot tell which of them are the better ones.
+    """
+
+    symbols = None
 
     def __init__(self, channel: Any, code: polarlab.Code) -> None:
         self._channel, self._code = channel, code
@@ -44,13 +51,13 @@ class _AtOuterRate:
         """The outer code has been checked, and no other is sent."""
 
     def density(self, code: polarlab.Code) -> polarlab.Density:
-        return self._channel.density(self._code.frame)
+        return density_of(self._channel, self._code)
 
 
 def inner_channel(code: polarlab.Code, channel: Any) -> Any:
-    """The inner code can have another rate, at which the same Eb/N0 would mean other noise."""
-    differs = code.crc is not None or code.E != code.N
-    return _AtOuterRate(channel, code) if differs and capabilities.has_density(channel) else channel
+    """The channel that a member is prepared for."""
+    is_same = code.crc is None and code.frame.E == code.N and capabilities.has_density(channel)
+    return channel if channel is None or is_same else _AsMembersSeeIt(channel, code)
 
 
 def prepare(decoder: Any, code: polarlab.Code, channel: Any) -> Member:

@@ -24,6 +24,7 @@ from polarlab.capabilities._protocols import (
     DecoderCheck,
     Erasure,
     HasDensity,
+    HasSymbols,
     Idle,
     Label,
     Memoryless,
@@ -56,6 +57,7 @@ __all__ = [
     "DecoderCheck",
     "Erasure",
     "HasDensity",
+    "HasSymbols",
     "Idle",
     "Label",
     "Memoryless",
@@ -120,8 +122,13 @@ def is_erasure(channel: object) -> bool:
 
 
 def has_density(channel: object) -> TypeGuard[HasDensity]:
-    """Whether `channel`, which may be None, states the law of its LLRs."""
+    """Whether `channel`, which may be None, states the distribution of its LLRs."""
     return hasattr(channel, "density")
+
+
+def has_symbols(channel: object) -> TypeGuard[HasSymbols]:
+    """A parameter of that name means another thing."""
+    return callable(getattr(channel, "symbols", None))
 
 
 def is_memoryless(channel: object) -> bool:

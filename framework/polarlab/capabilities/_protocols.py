@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from polarlab._codes.code import Code
 from polarlab._parts.interfaces import Bits, Channel, Decoder, Llrs, Transmit
 from polarlab.maths._density import Density
+from polarlab.maths._symbols import Symbols
 from polarlab.sampling import Survey
 
 #: Names of traces, or a dict from each name to an argument for the decoder.
@@ -51,13 +52,19 @@ class Erasure(Protocol):
 
 
 class HasDensity(Protocol):
-    """A channel: the law of its true LLRs."""
+    """A channel: the distribution of its true LLRs, which is otherwise measured."""
 
     def density(self, code: Code, /) -> Density: ...
 
 
+class HasSymbols(Protocol):
+    """A channel that sends several bits in a symbol: the joint distribution of their LLRs."""
+
+    def symbols(self, code: Code, /) -> Symbols: ...
+
+
 class Memoryless(Protocol):
-    """A channel: false if its density is only each position's own law."""
+    """A channel: false if the noise has memory. Its density then describes a single position."""
 
     @property
     def memoryless(self) -> bool: ...
@@ -220,6 +227,7 @@ BY_KIND: Mapping[str, tuple[type, ...]] = {
         ChannelCheck,
         Erasure,
         HasDensity,
+        HasSymbols,
         Memoryless,
         Cleaner,
         Quantiles,

@@ -79,7 +79,7 @@ class Density:
 
     def settled(self) -> Self:
         """This density, less the last bits of its numbers, in which machines differ."""
-        from polarlab.maths._portable import settled  # numba is slow to import
+        from polarlab.maths.portable import settled  # numba is slow to import
 
         return attrs.evolve(
             self, llrs=settled(self.llrs), probabilities=settled(self.probabilities)

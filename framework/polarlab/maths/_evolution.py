@@ -9,13 +9,13 @@ so up to rounding no entropy or error probability comes out below its true value
 import functools
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from polarlab.maths import _evolution_kernels as kernels
-from polarlab.maths import _portable as portable
-from polarlab.maths import bhattacharyya
+from polarlab.maths import bhattacharyya, portable
 from polarlab.maths._density import Density
 from polarlab.maths._evolution_kernels import Bins, Floats
 
@@ -105,8 +105,8 @@ def _step(a: Mixture, b: Mixture) -> tuple[Mixture, Mixture]:
 
 
 def _repeated(channel: Mixture, copies: float) -> Mixture:
-    if copies in (0, 1, math.inf):
-        return {0: _USELESS, 1: channel, math.inf: _PERFECT}[copies]
+    if copies == 1:
+        return channel
     half = _repeated(channel, copies // 2)
     doubled = _step(half, half)[1]
     return _step(doubled, channel)[1] if copies % 2 else doubled
@@ -123,16 +123,38 @@ def _descend(positions: Sequence[Mixture]) -> Iterator[Mixture]:
         yield from _descend([steps[pair][side] for pair in pairs])
 
 
-def evolve(density: Density, copies: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each bit channel's entropy, error probability and standing (two rows: see `Mixture`).
+def _sent(channels: Sequence[Mixture], copies: tuple[float, ...]) -> Mixture:
+    """The channel of a position that is sent copies[kind] times over each of `channels`."""
+    if math.inf in copies:
+        return _PERFECT
+    used = [_repeated(one, count) for one, count in zip(channels, copies, strict=True) if count]
+    return functools.reduce(lambda a, b: _step(a, b)[1], used) if used else _USELESS
 
-    Position j is sent copies[j] times. Memory grows with the depth, not with N densities.
 
-    >>> evolve(Density([-math.log(9), math.log(9)], [0.1, 0.9]), np.ones(2))[1].round(9).tolist()
+class Evolved(NamedTuple):
+    """One value for each bit channel. `standing` has two rows: see `Mixture`."""
+
+    entropy: Floats
+    error: Floats
+    bhattacharyya: Floats
+    standing: Floats
+
+
+def evolve(densities: Sequence[Density], copies: Floats) -> Evolved:
+    """The bit channels, where position j is sent copies[kind, j] times with each density.
+
+    Memory grows with the number of unlike positions, not with N.
+
+    >>> bsc = Density([-math.log(9), math.log(9)], [0.1, 0.9])
+    >>> evolve([bsc], np.ones((1, 2))).error.round(9).tolist()
     [0.18, 0.1]
     """
-    channel = _mixture(density)
-    kinds = {count: _repeated(channel, count) for count in set(copies.tolist())}
-    leaves = _descend([kinds[count] for count in copies.tolist()])
-    table = np.array([(*leaf.means[:2], *leaf.standing) for leaf in leaves]).T
-    return np.minimum(table[0], 1), np.minimum(table[1], 0.5), table[2:]
+    channels = [_mixture(density) for density in densities]
+    positions = [tuple(counts) for counts in copies.T.tolist()]
+    distinct = {counts: _sent(channels, counts) for counts in set(positions)}
+    leaves = _descend([distinct[counts] for counts in positions])
+    table = np.array([(*leaf.means[:2], leaf.log_z, *leaf.standing) for leaf in leaves]).T
+    entropy, error, log_z = table[:3]
+    return Evolved(
+        np.minimum(entropy, 1), np.minimum(error, 0.5), np.exp(np.minimum(log_z, 0)), table[3:]
+    )

@@ -4,12 +4,12 @@ A probability z is held as its log-odds ln((1 - z) / z), which keeps apart the v
 round to 0 or to 1. Larger is more reliable.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from polarlab.maths import _portable as portable
+from polarlab.maths import polar, portable
 from polarlab.maths._density import Density
 
 __all__ = ["reliabilities"]
@@ -34,26 +34,6 @@ def both(a: Floats, b: Floats) -> Floats:
     return -either(-a, -b)
 
 
-def polarize(
-    positions: ArrayLike,
-    check: Callable[[Floats, Floats], Floats] = either,
-    variable: Callable[[Floats, Floats], Floats] = both,
-) -> Floats:
-    """One number for each bit channel, from one for each codeword position.
-
-    >>> (256 * np.exp(log_probability(polarize([np.log(3)] * 4)))).round(9).tolist()
-    [175.0, 49.0, 31.0, 1.0]
-    """
-    values = np.array(positions, np.float64)
-    for level in reversed(range(len(values).bit_length() - 1)):
-        pairs = values.reshape(-1, 2, 1 << level)
-        a, b = pairs[:, 0].ravel(), pairs[:, 1].ravel()
-        is_new = np.append(True, (a[1:] != a[:-1]) | (b[1:] != b[:-1]))  # most pairs repeat
-        a, b, runs = a[is_new], b[is_new], (is_new.cumsum() - 1).reshape(len(pairs), -1)
-        pairs[:, 0], pairs[:, 1] = check(a, b)[runs], variable(a, b)[runs]
-    return values
-
-
 def log_parameter(density: Density) -> float:
     """ln Z, where Z = E exp(-LLR / 2) is the channel's Bhattacharyya parameter."""
     magnitudes, weights = density.magnitudes()
@@ -63,9 +43,25 @@ def log_parameter(density: Density) -> float:
     return min(0.0, float(largest + portable.log(portable.exp(terms - largest).sum())))
 
 
-def reliabilities(density: Density, copies: Floats) -> Floats:
-    """The log-odds of each bit channel's Z, where position j is sent copies[j] times."""
+def summed_over_copies(values: Sequence[float], copies: Floats, shortened: float) -> Floats:
+    """For each position j, the sum of values[kind] over its copies[kind, j] copies."""
+    copies = np.atleast_2d(copies)
+    with np.errstate(invalid="ignore"):
+        terms = np.where(copies > 0, copies * np.array(values)[:, None], 0)
+    return np.where(np.isinf(copies).any(axis=0), shortened, terms.sum(axis=0))
+
+
+def reliabilities(density: Density | Sequence[Density], copies: Floats) -> Floats:
+    """The log-odds of each bit channel's Z, where position j is sent copies[j] times.
+
+    With several densities, it is sent copies[kind, j] times with each.
+
+    >>> odds = reliabilities(Density([0, np.inf], [0.25, 0.75]), np.ones(4))
+    >>> (256 * np.exp(log_probability(odds))).round(6).tolist()
+    [175.0, 49.0, 31.0, 1.0]
+    """
+    densities = [density] if isinstance(density, Density) else density
     with np.errstate(divide="ignore", invalid="ignore"):
-        log_z = copies * portable.settled(log_parameter(density))
-        log_z[copies == 0], log_z[copies == np.inf] = 0, -np.inf
-        return polarize(portable.log(-portable.expm1(log_z)) - log_z)
+        logs = [float(portable.settled(log_parameter(one))) for one in densities]
+        log_z = summed_over_copies(logs, copies, shortened=-np.inf)
+        return polar.polarize(portable.log(-portable.expm1(log_z)) - log_z, either, both)

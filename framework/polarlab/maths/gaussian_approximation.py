@@ -6,13 +6,12 @@ the values of 1 - phi(m) = E tanh(LLR / 2). Means are held as x = ln m, so none 
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import special
 
-from polarlab.maths import _portable as portable
-from polarlab.maths import bhattacharyya
+from polarlab.maths import bhattacharyya, polar, portable
 from polarlab.maths._density import Density
 from polarlab.maths._spline import Spline
 from polarlab.maths.bhattacharyya import Floats
@@ -91,16 +90,18 @@ def _check(a: Floats, b: Floats) -> Floats:
     return _phi().inverse(bhattacharyya.either(_phi().odds(a), _phi().odds(b)))
 
 
-def log_means(density: Density, copies: Floats) -> Floats:
+def log_means(density: Density | Sequence[Density], copies: Floats) -> Floats:
     """ln of each bit channel's mean LLR, where position j is sent copies[j] times.
+
+    With several densities, it is sent copies[kind, j] times with each.
 
     >>> np.exp(log_means(Density.gaussian(2.0), np.ones(2))).round(3).tolist()
     [0.822, 4.0]
     """
-    with np.errstate(invalid="ignore"):
-        start = portable.log(copies * portable.settled(math.exp(_log_mean(density))))
-    start[copies == 0], start[copies == np.inf] = -np.inf, np.inf
-    return bhattacharyya.polarize(start, _check, portable.logaddexp)
+    densities = [density] if isinstance(density, Density) else density
+    means = [float(portable.settled(math.exp(_log_mean(one)))) for one in densities]
+    start = portable.log(bhattacharyya.summed_over_copies(means, copies, shortened=np.inf))
+    return polar.polarize(start, _check, portable.logaddexp)
 
 
 def entropies(x: Floats) -> Floats:

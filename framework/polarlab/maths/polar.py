@@ -1,5 +1,7 @@
 """The polar transform x = u F^(kron n), F = [[1, 0], [1, 1]], in natural order."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,9 +9,13 @@ __all__ = [
     "bit_reversal",
     "checks_on_codeword",
     "erasure_probabilities",
+    "polarize",
     "row_weights",
     "transform",
 ]
+
+Floats = NDArray[np.float64]
+Update = Callable[[Floats, Floats], Floats]
 
 
 def transform(u: ArrayLike) -> NDArray[np.uint8]:
@@ -48,15 +54,29 @@ def bit_reversal(N: int) -> NDArray[np.int64]:
     return np.arange(N).reshape((2,) * (int(N).bit_length() - 1)).T.ravel()
 
 
-def erasure_probabilities(channel: ArrayLike) -> NDArray[np.float64]:
+def polarize(positions: ArrayLike, check: Update, variable: Update) -> Floats:
+    """One number for each bit channel, from one for each codeword position.
+
+    `check` and `variable` give the numbers of the worse and of the better channel of a polar step,
+    from those of its two inputs.
+
+    >>> polarize([1] * 4, np.minimum, np.add).tolist()
+    [1.0, 2.0, 2.0, 4.0]
+    """
+    values = np.array(positions, np.float64)
+    for level in reversed(range(len(values).bit_length() - 1)):
+        pairs = values.reshape(-1, 2, 1 << level)
+        a, b = pairs[:, 0].ravel(), pairs[:, 1].ravel()
+        is_new = np.append(True, (a[1:] != a[:-1]) | (b[1:] != b[:-1]))  # most pairs repeat
+        a, b, runs = a[is_new], b[is_new], (is_new.cumsum() - 1).reshape(len(pairs), -1)
+        pairs[:, 0], pairs[:, 1] = check(a, b)[runs], variable(a, b)[runs]
+    return values
+
+
+def erasure_probabilities(channel: ArrayLike) -> Floats:
     """The erasure probability of each bit channel, from that of each codeword position.
 
     >>> (erasure_probabilities([0.25] * 4) * 256).tolist()
     [175.0, 49.0, 31.0, 1.0]
     """
-    z = np.array(channel, np.float64)
-    for level in reversed(range(len(z).bit_length() - 1)):
-        pairs = z.reshape(-1, 2, 1 << level)
-        a, b = pairs[:, 0].copy(), pairs[:, 1].copy()
-        pairs[:, 0], pairs[:, 1] = a + b * (1 - a), a * b
-    return z
+    return polarize(channel, lambda a, b: a + b * (1 - a), np.multiply)

@@ -1,4 +1,4 @@
-"""Capacity, dispersion and Gallager's function of a symmetric channel, for uniform inputs."""
+"""A symmetric channel by the magnitudes of its LLRs, and Gallager's function of it."""
 
 import math
 from typing import Self
@@ -28,7 +28,7 @@ def sign_entropies(magnitudes: Floats) -> Floats:
 
 @attrs.frozen(eq=False)
 class Magnitudes:
-    """A channel as the law of a = |LLR|. Its sign is wrong with probability 1 / (1 + e^a)."""
+    """The distribution of a = |LLR|. The sign is wrong with probability 1 / (1 + e^a)."""
 
     values: Floats
     log_weights: Floats
@@ -65,24 +65,3 @@ class Magnitudes:
         if slope(0) <= 0:
             return 0.0
         return highest if slope(highest) >= 0 else optimize.brentq(slope, 0, highest)
-
-
-def capacity_and_dispersion(density: polarlab.Density) -> tuple[float, float]:
-    """The mean (bits) and the variance (bits^2) of the information density 1 - log2(1 + e^-LLR).
-
-    >>> [round(x, 6) for x in capacity_and_dispersion(polarlab.Density([0, np.inf], [0.2, 0.8]))]
-    [0.8, 0.16]
-    """
-    llrs, log_probabilities = Magnitudes.of(density).signed()
-    information, probabilities = 1 - np.logaddexp(0, -llrs) / math.log(2), np.exp(log_probabilities)
-    capacity = average(probabilities, information)
-    return capacity, average(probabilities, (information - capacity) ** 2)
-
-
-def normal_approximation(density: polarlab.Density, n: int, K: int) -> float:
-    """Q((n C - K + log2(n) / 2) / sqrt(n V)). On the BEC the expansion has no log2(n) / 2."""
-    capacity, dispersion = capacity_and_dispersion(density)
-    margin = n * capacity - K + (math.log2(n) / 2 if density.erasure_probability is None else 0)
-    if dispersion < 1e-30:  # the channel is perfect or useless
-        return float(capacity < 0.5)
-    return float(special.ndtr(-margin / math.sqrt(n * dispersion)))

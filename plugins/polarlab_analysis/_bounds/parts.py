@@ -7,7 +7,14 @@ import attrs
 import polarlab
 from polarlab import capabilities
 from polarlab.maths.bit_channels import density_of
-from polarlab_analysis._bounds.channels import fixed_erasures
+from polarlab.maths.distributions import distributions_of
+from polarlab_analysis._bounds.channels import (
+    are_bits_alike,
+    fixed_erasures,
+    refusal,
+    require_alike_bits,
+    require_no_memory,
+)
 
 if TYPE_CHECKING:
     from polarlab_analysis._bounds.erasure import Erasures
@@ -15,12 +22,13 @@ if TYPE_CHECKING:
 
 
 def _erasures(code: polarlab.Code, channel: polarlab.Channel) -> "Erasures | None":
-    """The law of the number of erasures, or None if this is no erasure channel."""
+    """The distribution of the number of erasures, or None if this is no erasure channel."""
     from polarlab_analysis._bounds.erasure import Erasures
 
     if (count := fixed_erasures(channel)) is not None:
         return Erasures.exactly(code.E, count)
-    epsilon = density_of(channel, code).erasure_probability
+    found = distributions_of(channel, code)
+    epsilon = found.densities[0].erasure_probability if are_bits_alike(found) else None
     return None if epsilon is None else Erasures.independent(code.E, epsilon)
 
 
@@ -30,69 +38,68 @@ def _magnitudes(code: polarlab.Code, channel: polarlab.Channel) -> "Magnitudes":
     return Magnitudes.of(density_of(channel, code))
 
 
-class _SizeBound:
-    """Needs a density, and a memoryless channel unless it is exact for fixed erasures."""
-
-    takes_fixed_erasures: ClassVar = True
-
-    def _refuse(self, channel: polarlab.Channel, needs: str) -> polarlab.InputError:
-        name, given = (polarlab.spec_of(part, short=True) for part in (self, channel))
-        return polarlab.InputError(f"The bound {name} needs {needs}, which '{given}' is not.")
-
+class _ErasureBound:
     def check(self, code: polarlab.Code, channel: polarlab.Channel) -> None:
-        density_of(channel, code)
-        is_exact = self.takes_fixed_erasures and fixed_erasures(channel) is not None
-        if not is_exact and not capabilities.is_memoryless(channel):
-            raise self._refuse(channel, "a memoryless channel")
+        require_alike_bits(self, code, channel)
+        if _erasures(code, channel) is None:
+            raise refusal(self, channel, "an erasure channel")
 
-
-class _ErasureBound(_SizeBound):
-    def check(self, code: polarlab.Code, channel: polarlab.Channel) -> None:
-        super().check(code, channel)
-        if density_of(channel, code).erasure_probability is None:
-            raise self._refuse(channel, "an erasure channel")
-
-    def _law(self, code: polarlab.Code, channel: polarlab.Channel) -> "Erasures":
+    def _erasures(self, code: polarlab.Code, channel: polarlab.Channel) -> "Erasures":
         self.check(code, channel)
-        law = _erasures(code, channel)
-        assert law is not None
-        return law
+        erasures = _erasures(code, channel)
+        assert erasures is not None
+        return erasures
 
 
 @attrs.frozen
-class NormalApproximation(_SizeBound):
+class NormalApproximation:
     """The normal approximation to the best code's BLER; not a bound.
 
-    It is Q((E C - K + log2(E) / 2) / sqrt(E V)), without log2(E) / 2 on the BEC.
+    It is Q((E C - K + log2(E) / 2) / sqrt(E V)), without log2(E) / 2 on the BEC. On QAM, C and V
+    are those of whole symbols, for a decoder of the bits' LLRs.
     """
 
     label: ClassVar = "normal approximation"
-    takes_fixed_erasures: ClassVar = False
+
+    def check(self, code: polarlab.Code, channel: polarlab.Channel) -> None:
+        require_no_memory(self, code, channel)
 
     def bler(self, code: polarlab.Code, channel: polarlab.Channel) -> float:
-        from polarlab_analysis._bounds.information import normal_approximation
+        from polarlab_analysis._bounds.symbols import normal_approximation
 
-        self.check(code, channel)
-        return normal_approximation(density_of(channel, code), code.E, code.K)
+        return normal_approximation(require_no_memory(self, code, channel), code.K)
 
 
 @attrs.frozen
-class Rcu(_SizeBound):
-    """The random-coding union bound: some code does at least this well under ML decoding."""
+class Rcu:
+    """The random-coding union bound: some code does at least this well under ML decoding.
+
+    On QAM it is for the best decoder that takes the bits' LLRs as independent.
+    """
 
     label: ClassVar = "RCU bound"
 
+    def check(self, code: polarlab.Code, channel: polarlab.Channel) -> None:
+        if fixed_erasures(channel) is not None:
+            return
+        found = require_no_memory(self, code, channel)
+        if not are_bits_alike(found) and not found.average.continuous:
+            raise refusal(self, channel, "a channel whose bits are alike, or its LLRs continuous")
+
     def bler(self, code: polarlab.Code, channel: polarlab.Channel) -> float:
         from polarlab_analysis._bounds.rcu import rcu
+        from polarlab_analysis._bounds.symbol_rcu import symbol_rcu
 
         self.check(code, channel)
-        if law := _erasures(code, channel):
-            return law.rcu(code.K)
-        return rcu(_magnitudes(code, channel), code.E, code.K)
+        if erasures := _erasures(code, channel):
+            return erasures.rcu(code.K)
+        if are_bits_alike(found := distributions_of(channel, code)):
+            return rcu(_magnitudes(code, channel), code.E, code.K)
+        return symbol_rcu(found, code.K)
 
 
 @attrs.frozen
-class MetaConverse(_SizeBound):
+class MetaConverse:
     """The meta-converse: no code does better, with any decoder.
 
     The `best` output law is the best of (W(y|0)^s + W(y|1)^s)^(1/s) over s, and on the BEC the
@@ -106,13 +113,16 @@ class MetaConverse(_SizeBound):
         law = "optimised" if self.output == "best" else "capacity-achieving"
         return f"meta-converse ({law} output law)"
 
+    def check(self, code: polarlab.Code, channel: polarlab.Channel) -> None:
+        require_alike_bits(self, code, channel)
+
     def bler(self, code: polarlab.Code, channel: polarlab.Channel) -> float:
         from polarlab_analysis._bounds.meta_converse import meta_converse
 
         self.check(code, channel)
-        law, best = _erasures(code, channel), self.output == "best"
-        if law and (best or fixed_erasures(channel) is not None):  # there the two laws are one
-            return law.meta_converse(code.K)
+        erasures, best = _erasures(code, channel), self.output == "best"
+        if erasures and (best or fixed_erasures(channel) is not None):  # there the two are one
+            return erasures.meta_converse(code.K)
         return meta_converse(_magnitudes(code, channel), code.E, code.K, optimise=best)
 
 
@@ -123,7 +133,7 @@ class Singleton(_ErasureBound):
     label: ClassVar = "Singleton bound"
 
     def bler(self, code: polarlab.Code, channel: polarlab.Channel) -> float:
-        return self._law(code, channel).singleton(code.K)
+        return self._erasures(code, channel).singleton(code.K)
 
 
 @attrs.frozen
@@ -133,7 +143,7 @@ class Berlekamp(_ErasureBound):
     label: ClassVar = "Berlekamp bound"
 
     def bler(self, code: polarlab.Code, channel: polarlab.Channel) -> float:
-        return self._law(code, channel).berlekamp(code.K)
+        return self._erasures(code, channel).berlekamp(code.K)
 
 
 @attrs.frozen

@@ -1,15 +1,15 @@
 """The union bound, truncated to the lightest codewords."""
 
 import math
-from typing import ClassVar, cast
+from typing import ClassVar
 
 import attrs
 import numpy as np
 
 import polarlab
-from polarlab import capabilities
+from polarlab.maths.bit_channels import density_of
 from polarlab.maths.pairwise import log_pairwise
-from polarlab_analysis._bounds.channels import fixed_erasures
+from polarlab_analysis._bounds.channels import fixed_erasures, require_alike_bits
 from polarlab_analysis.weights._spectrum import MOST_EFFORT, minimum_weight, weight_counts
 
 
@@ -41,10 +41,7 @@ class Union:
         return f"Truncated union{weights} (approx.)"
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel) -> None:
-        if not capabilities.has_density(channel):
-            raise polarlab.InputError("union needs a channel that states its LLR density.")
-        if not capabilities.is_memoryless(channel) and fixed_erasures(channel) is None:
-            raise polarlab.InputError("union needs a memoryless channel, or bec:erasures=.")
+        require_alike_bits(self, code, channel)
         self._counts(code)
 
     def bler(self, code: polarlab.Code, channel: polarlab.Channel) -> float:
@@ -72,8 +69,7 @@ class Union:
 def _log_pairwise(code: polarlab.Code, channel: polarlab.Channel, weight: int) -> float:
     """ln P_w."""
     if (erasures := fixed_erasures(channel)) is None:
-        density = cast(capabilities.HasDensity, channel).density(code)
-        return float(log_pairwise(density, [weight])[0])
+        return float(log_pairwise(density_of(channel, code), [weight])[0])
     k = np.arange(weight)
     with np.errstate(divide="ignore"):
         return float(np.log((erasures - k).clip(0) / (code.E - k)).sum())

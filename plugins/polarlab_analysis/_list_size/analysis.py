@@ -9,6 +9,7 @@ import numpy as np
 import polarlab
 from polarlab import capabilities
 from polarlab.maths import bit_channels
+from polarlab.maths.distributions import Distributions, distributions_of
 from polarlab_analysis._list_size import erasure, theorems
 from polarlab_analysis._list_size.erasure import Floats, MarkovChain
 from polarlab_analysis._list_size.ranges import require_stage
@@ -20,13 +21,13 @@ class Analysis:
 
     `entropy` and `error` are those of the bit channels. `lower` and `upper` bound the mean of
     D_m. `recursion` and `markov` are None unless the channel is a BEC. If `memoryless` is false,
-    all of it describes the memoryless channel with the same `density`.
+    all of it describes independent positions with the same `distributions`.
     """
 
     construction: Any
     code: polarlab.Code
     channel: polarlab.Channel
-    density: polarlab.Density
+    distributions: Distributions
     method: bit_channels.Method
     entropy: Floats
     error: Floats
@@ -36,8 +37,14 @@ class Analysis:
     markov: MarkovChain | None
 
     @property
+    def density(self) -> polarlab.Density:
+        """The channel's LLR density, averaged over the sent positions."""
+        return self.distributions.average
+
+    @property
     def memoryless(self) -> bool:
-        return capabilities.is_memoryless(self.channel)
+        """Whether the LLRs are independent from bit to bit, as the analysis takes them to be."""
+        return self.distributions.dependence == "none"
 
     @property
     def lower_unclipped(self) -> Floats:
@@ -71,7 +78,8 @@ class Analysis:
     @property
     def delta(self) -> float | None:
         """The least W(y|x), if the channel is discrete and it is positive."""
-        return theorems.least_transition(self.density)
+        deltas = [theorems.least_transition(one) for one in self.distributions.densities]
+        return min(filter(None, deltas)) if all(deltas) else None
 
     def log_list_bound(self, alpha: float = 1.0) -> Floats:
         """`upper` plus log2(1 / alpha), which bounds E log2 |S_alpha| at every m."""
@@ -115,18 +123,23 @@ def analyze(code: Any, channel: Any, method: bit_channels.Method = "de") -> Anal
     <Analysis of rm:r=4,m=9 on bec:epsilon=0.48: peak 28.42 at m=208>
     """
     built, channel = polarlab.code(code), polarlab.channel(channel)
-    density = bit_channels.density_of(channel, built)
-    bits = bit_channels.bit_channels(built, density, method)
+    if capabilities.has_outage(channel):
+        raise polarlab.InputError(
+            f"The bits of a block of '{polarlab.spec_of(channel, short=True)}' share one gain, and"
+            " the bounds on D_m need a memoryless channel. Leave out blocks."
+        )
+    distributions = distributions_of(channel, built)
+    bits = bit_channels.bit_channels(built, distributions, method)
     recursion = markov = None
-    if density.erasure_probability is not None:
-        erased = bit_channels.bit_channels(built, density).entropy
+    if distributions.average.erasure_probability is not None:
+        erased = bit_channels.bit_channels(built, distributions).entropy
         checks = bit_channels.checking_rows(built)
         recursion, markov = erasure.recursion(erased, checks), MarkovChain(erased, checks)
     return Analysis(
         construction=polarlab.expand("code", code)[0],
         code=built,
         channel=channel,
-        density=density,
+        distributions=distributions,
         method=method,
         entropy=bits.entropy,
         error=bits.error,

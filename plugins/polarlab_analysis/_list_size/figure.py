@@ -17,6 +17,8 @@ def channel_name(analysis: Analysis) -> str:
     name = polarlab.spec_of(analysis.channel, short=True)
     if analysis.memoryless:
         return name
+    if analysis.distributions.dependence == "symbols":
+        return f"{name}, its bits taken as independent"
     epsilon = analysis.density.erasure_probability
     return f"{name}, taken as " + ("memoryless" if epsilon is None else f"epsilon={epsilon:.4g}")
 

@@ -33,6 +33,7 @@ class Report:
             "E": one.code.E,
             "method": one.method,
             "memoryless": one.memoryless,
+            "measured": one.distributions.measured,
             "peak": one.peak,
             "peak_at": one.peak_at,
             "log2_list_size": one.log2_list_size,
@@ -70,12 +71,11 @@ class Report:
 
     def lines(self) -> Iterator[tuple[str, str]]:
         """Each line's label and text."""
-        one, code = self.analysis, self.analysis.code
-        size = f"N={code.N}, K={code.K}" + f", E={code.E}" * (code.E != code.N)
-        size += f", one of {code.segments} blocks" * (code.segments > 1)
-        size += ", CRC bits count as information" * bool(code.crc)
-        yield "Code", f"{polarlab.spec_of(one.construction, short=True)} ({size})"
+        one = self.analysis
+        yield "Code", f"{polarlab.spec_of(one.construction, short=True)} ({_size(one.code)})"
         yield "Channel", f"{channel_name(one)} (capacity {1 - one.density.entropy:.4f})"
+        for remark in one.distributions.remarks(one.channel, taken_as_independent=False):
+            yield "", remark
         yield "Method", self._method()
         yield "Lower bound", f"peaks at {one.peak:.2f} bits, at m={one.peak_at}"
         yield "Upper bound", f"reaches {one.upper[-1]:.2f} bits"
@@ -86,7 +86,9 @@ class Report:
     def _method(self) -> str:
         if self.analysis.method == "ga":
             return "Gaussian approximation, so the bounds are approximate"
-        return "density evolution" + " in closed form" * (self.analysis.markov is not None)
+        if self.analysis.markov is not None:
+            return "density evolution in closed form"
+        return "density evolution"
 
     def _list_size(self) -> str:
         one = self.analysis
@@ -99,7 +101,9 @@ class Report:
         exponent = lemma.any_channel if self.analysis.markov is None else lemma.log2_list
         goal = "ML without the CRC" if self.analysis.code.crc else "ML"
         text = f"L=2^{exponent} is enough for {goal} (zeta={lemma.zeta}, gamma={lemma.gamma})"
-        return text + f"; on the BEC 2^{lemma.log2_list}" * (lemma.log2_list < exponent)
+        if lemma.log2_list < exponent:
+            text += f"; on the BEC 2^{lemma.log2_list}"
+        return text
 
     def _at_stage(self) -> Iterator[tuple[str, str]]:
         one, i, percent = self.analysis, self.stage - 1, f"{100 * self.level:g}%"
@@ -114,3 +118,14 @@ class Report:
             low, high = (end[i] for end in one.markov.band(self.level))
             yield "  Recursion", f"about {one.recursion[i]:.2f}"
             yield "  Markov chain", f"about {one.markov.mean[i]:.2f}; {percent} in {low} to {high}"
+
+
+def _size(code: polarlab.Code) -> str:
+    facts = [f"N={code.N}", f"K={code.K}"]
+    if code.E != code.N:
+        facts.append(f"E={code.E}")
+    if code.segments > 1:
+        facts.append(f"one of {code.segments} blocks")
+    if code.crc:
+        facts.append("CRC bits count as information")
+    return ", ".join(facts)

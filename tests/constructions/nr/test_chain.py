@@ -147,7 +147,7 @@ def test_the_chain_equals_the_twin(size):
         ("link=uplink,A=1707,E=4000", "from 12 to 1706.*5.2.1"),
         ("link=uplink,A=12,E=20", "at least 21.*5.3.1"),
         ("link=uplink,A=20,E=30", "at least 31"),
-        ("link=uplink,A=1013,E=1035", "at least 1036.*two blocks"),
+        ("link=uplink,A=1013,E=1035", "at least 1036.*each block"),
         ("link=uplink,A=359,E=8193", "at most 8192.*5.4.1.3"),
         ("link=uplink,A=360,E=16386", "at most 16385"),
         ("link=uplink,A=64,E=200,rnti=1", "uplink has none"),
@@ -177,3 +177,33 @@ def test_another_rnti_fails_the_crc():
     mine, other = (Nr("downlink", 40, 108, rnti).build() for rnti in (0x4601, 0x4600))
     codeword = mine.mother_codewords([1, 0] * 20)
     assert mine.crc_ok(codeword) and not other.crc_ok(codeword)
+
+
+@pytest.mark.parametrize(("A", "E", "segments"), [(3001, 6002, 4), (2000, 2400, 3), (90, 400, 3)])
+def test_more_segments_are_each_a_block_of_the_standard(A, E, segments, caplog):
+    code = polarlab.code(f"nr:link=uplink,A={A},E={E},segments={segments}")
+    assert "beyond the standard" in caplog.text
+    message = np.random.default_rng(A).integers(0, 2, A)
+    parts = np.pad(message, (-A % segments, 0)).reshape(segments, -1)
+    block = polarlab.code(f"nr:link=uplink,A={parts.shape[1]},E={E // segments},segments=1")
+    assert (code.K, code.crc_bits) == (A, 11)
+    expected = np.pad(block.encode(parts).ravel(), (0, E % segments))
+    assert code.encode(message).tolist() == expected.tolist()
+
+
+def test_the_segments_that_the_standard_would_choose_change_nothing(caplog):
+    spec = "nr:link=uplink,A=1013,E=2000"
+    assert polarlab.code(f"{spec},segments=2") == polarlab.code(spec) and not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("parameters", "reason"),
+    [
+        ("link=uplink,A=4000,E=8000", "give segments="),
+        ("link=uplink,A=4000,E=8000,segments=3", "from 60 to 3036"),
+        ("link=downlink,A=100,E=400,segments=2", "for the uplink"),
+    ],
+)
+def test_segments_that_cannot_be_are_refused(parameters, reason):
+    with pytest.raises(polarlab.InputError, match=reason):
+        polarlab.code(f"nr:{parameters}")

@@ -153,7 +153,7 @@ def test_headroom_follows_the_profile():
     ("decoder", "code", "reason"),
     [
         ("scl:L=[1,2,3]", "rm:r=1,m=3", "do not split N=8"),
-        ("scl:headroom=2", "rm:r=1,m=3", "LLR density"),
+        ("scl:headroom=2", "rm:r=1,m=3", "needs a channel"),
         ("scl:L=65536", "rm:r=1,m=13", "N times L"),
         ("scl:L=1000000000", "rm:r=1,m=3", "from 1 to 65536"),
         ("ascl", "rm:r=1,m=3", "crc="),

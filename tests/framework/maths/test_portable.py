@@ -8,7 +8,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 import polarlab
-from polarlab.maths import _portable as portable
+from polarlab.maths import portable
 from polarlab.maths._spline import Spline
 
 SIZES = np.exp(np.random.default_rng(0).uniform(-40, 6.5, 3000))

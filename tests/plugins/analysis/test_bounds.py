@@ -10,8 +10,9 @@ import pytest
 
 import polarlab
 import reference
+from polarlab.maths.distributions import distributions_of
 from polarlab_analysis import bound
-from polarlab_analysis._bounds.information import capacity_and_dispersion
+from polarlab_analysis._bounds.symbols import information_moments
 
 
 def values(name, N, K, channel):
@@ -38,7 +39,8 @@ def test_capacity_dispersion_and_the_shannon_limit():
     section, code = reference.values("awgn_bounds"), polarlab.Code(2, [1])
 
     def at(ebn0):
-        return capacity_and_dispersion(polarlab.channel(f"biawgn:ebn0={ebn0}").density(code))
+        found = distributions_of(polarlab.channel(f"biawgn:ebn0={ebn0}"), code)
+        return np.divide(information_moments(found), code.E)
 
     found = np.array([at(x) for x in section["ebn0_db"]]).T
     for key, row in zip(["capacity", "dispersion"], found, strict=True):
@@ -118,11 +120,6 @@ class Stranger:
         return polarlab.Density(self.llrs, [0.1, 0.9])
 
 
-@attrs.frozen
-class NoDensity:
-    pass
-
-
 @pytest.mark.parametrize(
     ("name", "N", "K", "channel", "message"),
     [
@@ -130,7 +127,6 @@ class NoDensity:
         ("rcu", 8, 4, Stranger((0, math.inf), memoryless=False), "memoryless"),
         ("rcu", 8, 4, Stranger((-1, 1)), "true LLRs"),
         ("rcu", 8, 4, Stranger((math.log(9), -math.log(9))), "true LLRs"),
-        ("rcu", 8, 4, NoDensity(), "does not state"),
         ("rcu", 8, 4, "bec:erasures=9", "from 0 to the 8"),
         ("rcu", 8, 4, "biawgn", "needs ebn0="),
         ("singleton", 8, 4, "bsc:p=0.1", "an erasure channel"),

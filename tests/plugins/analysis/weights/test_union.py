@@ -56,7 +56,5 @@ def test_refusals():
         bler(polarlab.code("drm:r=4,m=9"), "bsc:p=0.01", effort=0)
     with pytest.raises(polarlab.InputError, match="under this code's minimum distance"):
         bler(TOY, "bsc:p=0.01", up_to=3)
-    with pytest.raises(polarlab.InputError, match="density"):
-        Union().check(TOY, object())
     with pytest.raises(polarlab.InputError, match="memoryless"):
         Union().check(TOY, types.SimpleNamespace(density=None, memoryless=False))

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from polarlab.compiled import kernel
 
+__all__ = ["exp", "log", "settled"]
+
 Floats = NDArray[np.float64]
 
 _LN2 = 0.6931471805599453
@@ -50,12 +52,14 @@ def _take_logs(values: Floats) -> None:
 
 
 def exp(x: ArrayLike) -> Floats:
+    """e^x."""
     values = np.array(x, np.float64, order="C")
     _exponentiate(values.reshape(-1))
     return values
 
 
 def log(x: ArrayLike) -> Floats:
+    """ln x."""
     values = np.array(x, np.float64, order="C")
     _take_logs(values.reshape(-1))
     return values
