@@ -56,6 +56,26 @@ class Overflowing:
         )
 
 
+@attrs.frozen
+class OverflowingSum:
+    """SC that gives up on a frame in which a sum of its second stage of g reaches `limit`."""
+
+    limit: float = 244
+    version = 1
+
+    def prepare(self, code: polarlab.Code, channel: Any) -> Callable[..., polarlab.Decoded]:
+        from polarlab import kit
+
+        sc = kit.sc(code)
+
+        def decode(llrs: np.ndarray) -> polarlab.Decoded:
+            words = sc(llrs).codewords
+            sums = np.where(words, -llrs, llrs).reshape(len(llrs), 4, -1).sum(axis=1)
+            return kit.decide(code, words, (sums >= self.limit).any(axis=1))
+
+        return decode
+
+
 class Case(NamedTuple):
     """`truth` gives two numbers, between which the BLER is known to lie."""
 
@@ -132,6 +152,13 @@ def overflowed(code: polarlab.Code, channel: Any) -> tuple[float, float]:
     return planted, planted + 10 * by_evolution(code, channel)[1]
 
 
+def sum_overflowed(code: polarlab.Code, channel: Any) -> tuple[float, float]:
+    mean = 4 * 2 / channel.variance(code)
+    one = special.ndtr((mean - OverflowingSum().limit) / math.sqrt(2 * mean))
+    planted = -math.expm1(code.E // 4 * math.log1p(-one))
+    return planted, planted + 10 * by_evolution(code, channel)[1]
+
+
 EXACT = "sc:arithmetic=exact"
 CASES = [
     Case("SC by density evolution", "rm:r=2,m=6", "biawgn:ebn0=8", EXACT, by_evolution),
@@ -147,6 +174,7 @@ CASES = [
     Case("Bounded distance", "rm:r=0,m=4", "biawgn:esn0=7", BoundedDistance(), beyond_three),
     Case("The union regime", "rm:r=1,m=3", "biawgn:ebn0=11.5", "scl:L=16", union_regime),
     Case("A planted overflow", "rm:r=1,m=5", "biawgn:esn0=5.5", Overflowing(), overflowed),
+    Case("An overflow in a sum", "rm:r=3,m=5", "biawgn:esn0=9.5", OverflowingSum(), sum_overflowed),
 ]
 
 

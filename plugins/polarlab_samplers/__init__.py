@@ -1,10 +1,11 @@
-"""The built-in samplers, and the weighted estimator for use from Python."""
+"""The built-in samplers, and importance sampling for use from Python."""
 
 from typing import Any
 
 import polarlab
+from polarlab.low_weight import LowWeightWords as LightWords
+from polarlab.low_weight import low_weight_words
 from polarlab_samplers._samplers import Auto, Plain, Rare
-from polarlab_samplers._words import LightWords, light_words
 
 __all__ = ["LightWords", "estimate", "light_words"]
 
@@ -33,3 +34,12 @@ def estimate(
     point = polarlab.code(code), polarlab.channel(channel), polarlab.decoder(decoder)
     limits: dict[str, Any] = {"precision": precision, "frames": frames, "seed": seed}
     return polarlab.run(*point, sampler=Rare(), workers=1, progress=False, **limits)[0]
+
+
+def light_words(code: Any) -> LightWords:
+    """The low-weight codewords near which `rare` samples, for a spec or a `Code`.
+
+    >>> len(light_words("rm:r=1,m=3").words)
+    14
+    """
+    return low_weight_words(polarlab.code(code))

@@ -12,7 +12,7 @@ from polarlab import capabilities, sampling
 if TYPE_CHECKING:
     from polarlab import Link
 
-_LONGEST = 1 << 16  # bits; the chains of a longer frame would take gigabytes
+_LONGEST = 1 << 16  # bits; the particles of a longer frame would take gigabytes
 
 
 @attrs.frozen
@@ -24,28 +24,28 @@ class Plain:
 
 @attrs.frozen
 class Rare:
-    """Estimates very low error rates, for any decoder, by weighted sampling.
+    """Estimates very low error rates, for any decoder, by importance sampling.
 
-    It samples frames near light codewords, walks failing frames down from a noisier channel, and
-    plants single outlying LLRs. The interval comes from independent repeats. A row's doubts say
-    when a way of failing may have been missed.
+    It samples frames near low-weight codewords, anneals failing frames from a noisier channel, and
+    plants outliers in single LLRs and in the sums that SC forms. The interval comes from
+    independent replicates. A row's doubts say when a way of failing may have been missed.
     """
 
-    revision: ClassVar = 1
+    revision: ClassVar = 2
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel, decoder: object) -> None:
         if obstacle := _obstacle(code, channel):
             raise polarlab.InputError(obstacle)
 
     def survey(self, link: "Link", rng: np.random.Generator) -> sampling.Survey:
-        from polarlab_samplers._weighted.survey import Surveyor
+        from polarlab_samplers._rare.pilot import PilotRun
 
-        return Surveyor(link, rng).survey()
+        return PilotRun(link, rng).survey()
 
     def prepare(self, link: "Link", plan: Mapping[str, Any]) -> sampling.Draw:
-        from polarlab_samplers._weighted.repeats import Repeater
+        from polarlab_samplers._rare.replicates import Replicates
 
-        return Repeater(link, plan)
+        return Replicates(link, plan)
 
 
 @attrs.frozen
@@ -64,11 +64,11 @@ class Auto:
 
 def _obstacle(code: polarlab.Code, channel: object) -> str | None:
     name = polarlab.spec_of(channel).partition(":")[0]
-    needs = "Weighted sampling needs independent bits that share one symmetric law"
+    needs = "Importance sampling needs independent bits that share one symmetric distribution"
     if not capabilities.has_quantiles(channel):
         return f"{needs}, and {name} states none: it has no `quantiles`."
     if not capabilities.is_memoryless(channel):
         return f"{needs}, and these bits of {name} depend on each other."
     if code.E > _LONGEST:
-        return f"Weighted sampling takes frames of up to {_LONGEST:,} bits, not {code.E:,}."
+        return f"Importance sampling takes frames of up to {_LONGEST:,} bits, not {code.E:,}."
     return None

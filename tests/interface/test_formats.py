@@ -201,6 +201,8 @@ def test_a_weighted_estimate():
     assert record.bler == record.metrics["ber"]["value"] == pytest.approx(3.297474e-5)
     assert polarlab.replay(record).errors.tolist() == [True] * 16
     point = record.code, record.channel, record.decoder
-    (resumed,) = polarlab.run(*point, sampler="rare", precision=0.06, workers=1, out="weighted")
-    assert resumed.repeats > 16
-    assert polarlab.load("weighted")[0].rates == resumed.rates
+    # The sampler has since been revised, so a run starts afresh and leaves the stored repeats be.
+    (new,) = polarlab.run(*point, sampler="rare", seed=1, workers=1, out="weighted")
+    stored = {one.id: (one.repeats, one.bler) for one in polarlab.load("weighted")}
+    assert stored == {record.id: (16, record.bler), new.id: (16, new.bler)}
+    assert len(stored) == 2

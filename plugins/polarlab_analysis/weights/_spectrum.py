@@ -13,7 +13,7 @@ from polarlab_analysis.weights._witness import lightest_found
 
 MOST_EFFORT = 10**6
 _BUDGET = 1_000_000_000  # LLR updates for an effort of 1
-_ROUNDS = 5
+_ROUNDS = 40
 
 
 @attrs.frozen

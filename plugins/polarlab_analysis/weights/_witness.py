@@ -1,11 +1,10 @@
 """An upper bound on the minimum distance: the weight of a codeword that is actually found."""
 
-import hashlib
-
 import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
+from polarlab.low_weight import lowest_weight_found
 from polarlab.maths import gf2, polar
 from polarlab_analysis.weights._exhaustive import differences
 
@@ -14,17 +13,11 @@ _ROWS = 512
 
 
 def lightest_found(code: polarlab.Code, rounds: int) -> int:
-    """Lee and Brickell's search: sums of one or two rows of several systematic forms.
-
-    Light words of a polar code lie on few affine subspaces of the positions. So pivots are taken
-    a subspace at a time, not at random.
-    """
+    """The lowest weight that information-set decoding finds. A long code gets fewer `rounds`."""
     generator = differences(code, _messages(code))
-    lightest = int(generator.sum(axis=1).min())
-    for attempt in range(rounds * 2**18 // max(generator.size, 2**17)):
-        reduced, _ = gf2.row_reduce(generator, _order(code, attempt)[: 8 * _ROWS])
-        lightest = min(lightest, _lightest_pair(reduced))
-    return lightest
+    if gf2.rank(generator) < len(generator):  # two messages are sent alike
+        return 0
+    return lowest_weight_found(code, generator, rounds * 2**18 // max(generator.size, 2**17))
 
 
 def _messages(code: polarlab.Code) -> NDArray[np.uint8]:
@@ -46,21 +39,3 @@ def _crcs_of(crc: polarlab.Crc, parts: list[NDArray[np.int64]]) -> NDArray[np.ui
     from scipy.linalg import block_diag  # slow to import
 
     return block_diag(*(crc.affine_map(len(part) - crc.length)[0] for part in parts))
-
-
-def _order(code: polarlab.Code, attempt: int) -> NDArray[np.int64]:
-    """The sent bits, sorted by a pseudo-random linear function of their mother positions."""
-    levels = int(code.N).bit_length() - 1
-    images = np.frombuffer(hashlib.shake_256(b"%d" % attempt).digest(4 * levels), "<u4")
-    positions = np.arange(code.N) if code.sent is None else code.sent
-    keys = np.zeros(len(positions), np.int64)
-    for level, image in enumerate(images.tolist()):
-        keys ^= (positions >> level & 1) * image
-    return np.argsort(keys, kind="stable")
-
-
-def _lightest_pair(rows: NDArray[np.uint8]) -> int:
-    signs = 1 - 2 * np.pad(rows, ((0, 1), (0, 0))).astype(np.float32)
-    agreement = signs @ signs.T
-    np.fill_diagonal(agreement, -np.inf)
-    return int(rows.shape[1] - agreement.max()) // 2

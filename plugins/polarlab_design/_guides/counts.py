@@ -3,7 +3,7 @@
 import numpy as np
 
 import polarlab
-import polarlab_samplers
+from polarlab.low_weight import low_weight_words
 from polarlab.maths import bit_channels
 from polarlab_design._guides.census import Census
 from polarlab_design._guides.floor import Floor, Values
@@ -17,7 +17,7 @@ def word_counts(code: polarlab.Code, floor: Floor) -> Values:
     A search finds the lightest words even if they are few, and a census counts those that are
     many. Too few of its paths would pass a CRC.
     """
-    weights, tight = polarlab_samplers.light_words(code).weights, max(floor.tight, 2)
+    weights, tight = low_weight_words(code).weights, max(floor.tight, 2)
     counts = np.bincount(weights, minlength=tight).astype(float)
     if code.crc is None:
         odds = floor.odds ** bit_channels.copies_sent(code)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import polarlab
-from polarlab import kit
+from polarlab.low_weight import words_by_list
 from polarlab.maths import linear
 from polarlab_design._guides.census import Bits, Census
 from polarlab_design._guides.floor import Floor, Values
@@ -82,17 +82,15 @@ class Lister:
         return polarlab.Code(self._floor.shape.N, np.union1d(self.late, loose).astype(int), kept)
 
     def _listed(self, code: polarlab.Code, L: int, llrs: Values) -> Words:
-        found, self.cells = kit.scl(code, L)(llrs[None]), self.cells + L * code.N + _OVERHEAD
-        unit = llrs.max() if (llrs == llrs.max()).all() else 1  # such a frame is scaled to 1
-        weights, codewords = unit * found.metrics[0], found.codewords[0]
+        codewords, weights, complete = words_by_list(code, L, llrs)
+        self.cells += L * code.N + _OVERHEAD
         kept = weights < len(self._floor.chances)
-        kept[weights == 0] = codewords[weights == 0].any(axis=1)  # puncturing can hide a word
         u = _all_rows(code.N).message_of(codewords[kept]) if kept.any() else codewords[:0]
-        weights = weights[kept].astype(np.int64)
+        weights = weights[kept]
         for row, sources in self._checks.items():
             passes = np.bitwise_xor.reduce(u.take(sources, axis=1), axis=1) == u[:, row]
             u, weights = u[passes], weights[passes]
-        return Words(u, weights, unit * float(found.lowest_cut[0]))
+        return Words(u, weights, complete)
 
     def floor_of(self, code: polarlab.Code, rng: np.random.Generator) -> float:
         """The rate of errors to the words that the floor is tight for."""

@@ -1,1 +1,1 @@
-"""Compiled loops, and their plain twins."""
+"""Compiled loops, and their reference implementations."""

@@ -1,4 +1,4 @@
-"""Weighted estimates against independent truth. benchmarks/rare_exact.py has the coverage."""
+"""Importance sampling against independent truth. benchmarks/rare_exact.py has the coverage."""
 
 import math
 
@@ -10,7 +10,8 @@ from scipy import special, stats
 import polarlab
 from polarlab import kit, sampling
 from polarlab._estimators.importance.statistics import doubts_about, mean_of
-from polarlab_samplers import _words, estimate
+from polarlab.low_weight import _words
+from polarlab_samplers import estimate
 
 
 @attrs.frozen
@@ -80,17 +81,61 @@ def test_a_failure_by_one_word_of_the_inner_code_is_found(request, is_listed):
     assert_near(found.estimate, 32 * special.ndtr(-6.5) + special.ndtr(-7))
 
 
-def test_a_sum_that_overflows_is_doubted():
-    wrapping = Faulty(lambda llrs: abs(llrs.sum(axis=1)) > 64 * 2 + 8 * 2 * 5)
-    found = estimate("rm:r=0,m=6", "biawgn:sigma=1", wrapping, frames=150_000)
-    assert "cleaner than usual" in found.doubts[0]
+def test_an_overflow_in_the_first_g_of_sc_is_found():
+    @attrs.frozen
+    class Wrapping:
+        def prepare(self, code, channel):
+            first, second = (kit.sc(polarlab.code(f"rm:r={r},m=4")) for r in (2, 3))
+
+            def decode(llrs):
+                a, b = llrs[:, :16], llrs[:, 16:]
+                left = first(np.sign(a * b) * np.minimum(abs(a), abs(b))).codewords
+                right = second((np.where(left, b - a, b + a) + 135) % 270 - 135).codewords
+                return kit.decide(code, np.hstack([left ^ right, right]))
+
+            return decode
+
+    mean = 2 * 4 * 10**0.95  # of each of the 16 sums, whose variance is twice that
+    found = estimate("rm:r=3,m=5", "biawgn:esn0=9.5", Wrapping(), precision=0.5)
+    assert_near(found.estimate, 16 * special.ndtr((mean - 135) / math.sqrt(2 * mean)))
+    assert not found.doubts
+
+
+@pytest.mark.parametrize(
+    ("terms", "watched", "deviations"),
+    [(4, 8, 6), (4, 8, -6), (2, 1, 5.5), (32, 1, 6), (1, 32, 3.7)],
+)
+def test_a_fault_in_the_sums_of_any_level_of_sc_is_found(terms, watched, deviations):
+    """The decoder gives up if one of the `watched` sums of so many terms lies that far out."""
+
+    @attrs.frozen
+    class Watchful:
+        def prepare(self, code, channel):
+            sc, mean = kit.sc(code), terms * 2 / channel.variance(code)
+
+            def decode(llrs):
+                words = sc(llrs).codewords
+                sums = np.where(words, -llrs, llrs).reshape(len(llrs), terms, -1).sum(axis=1)
+                scores = (sums[:, :watched] - mean) / math.sqrt(2 * mean)
+                return kit.decide(code, words, (scores / deviations > 1).any(axis=1))
+
+            return decode
+
+    found = estimate("rm:r=3,m=5", "biawgn:esn0=9.5", Watchful(), precision=0.5)
+    assert_near(found.estimate, 1 - special.ndtr(abs(deviations)) ** watched)
+
+
+def test_an_overflow_in_a_sum_that_sc_does_not_form_is_doubted():
+    wrapping = Faulty(lambda llrs: abs(llrs[:, :16].sum(axis=1)) > 16 * 2 + 4 * 2 * 5.5)
+    found = estimate("rm:r=0,m=8", "biawgn:sigma=1", wrapping, frames=600_000)
+    assert "less noisy than usual" in found.doubts[0]
 
 
 def test_a_floor_of_words_that_are_not_listed_is_doubted(monkeypatch):
     monkeypatch.setattr(_words, "_WORK", 0)
-    monkeypatch.setattr(_words, "_light_words", _words._light_words.__wrapped__)
+    monkeypatch.setattr(_words, "_low_weight_words", _words._low_weight_words.__wrapped__)
     found = estimate("5g:N=32,K=16,crc=6", "biawgn:ebn0=9", "scl:L=4", frames=200_000)
-    assert "light words may be incomplete" in found.doubts[0]
+    assert "low-weight codewords may be incomplete" in found.doubts[0]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
-"""The lightest words whose first 1 in u is at a given row, without a list of them.
+"""The minimum-weight words whose first 1 in u is at a given row, handled without listing them.
 
-In a block of two halves, a late row's word is (b, b). An early row's is (a + b, b), where b takes
-any of a's ones: so each one of a lies in the half of its own choice.
+A codeword has the form (a + b, b), where a comes from the first half of u and b from the second.
+For a row in the second half, a = 0, so the word is (b, b). For a row in the first half, the word is
+lightest when b has ones only where a has. Each 1 of a then lies in one half or the other, by its
+own choice. Applied at every level, those choices give all the words.
 """
 
 import numpy as np
@@ -15,7 +17,7 @@ Indices = NDArray[np.int64]
 
 @kernel
 def words(rows: Indices, numbers: Indices, N: int, found: Indices) -> None:
-    """The positions of one word of each row. The bits of its number are the choices of a half."""
+    """The positions of one word of each row. Each bit of its number is one choice of a half."""
     for k in range(len(rows)):
         word, number, weight, half = found[k], numbers[k], 1, 1
         word[0] = 0
@@ -32,7 +34,7 @@ def words(rows: Indices, numbers: Indices, N: int, found: Indices) -> None:
 
 @kernel
 def largest_sums(noise: Noise, rows: Indices) -> Noise:
-    """For each frame, the largest sum over any word of the rows: SC, with a maximum for f."""
+    """For each frame, the largest sum over any word of the rows. It is SC, with a maximum for f."""
     count, N = noise.shape
     largest, tree = np.full(count, -np.inf, np.float32), np.empty(2 * N, np.float32)
     for k in range(count):

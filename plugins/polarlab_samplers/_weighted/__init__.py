@@ -1,1 +1,0 @@
-"""The estimator behind `rare`. docs/rare.md has the method."""
