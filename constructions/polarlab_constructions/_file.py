@@ -22,14 +22,14 @@ class _Source(str):
     """
 
     readings: dict[Request, Reading]
-    warnings: set[str]
+    messages: set[str]
 
 
 def _source(path: str) -> _Source:
     if isinstance(path, _Source):
         return path
     source = _Source(path)
-    source.readings, source.warnings = {}, set()
+    source.readings, source.messages = {}, set()
     return source
 
 
@@ -45,7 +45,6 @@ class File(Request):
     K: int | None = polarlab.parameter(None, "Payload bits, to cut a reliability order.", low=1)
 
     def __attrs_post_init__(self) -> None:
-        super().__attrs_post_init__()
         object.__setattr__(self, "path", _source(self.path))
 
     def build(self) -> polarlab.Code:
@@ -56,7 +55,7 @@ class File(Request):
                     f"{self.path} fixes a code of {reading.content.K} bits, so K cannot pick rows."
                     " Leave K out: a CRC or E then takes its rows from those bits."
                 )
-            self._warn(reading.doubt)
+            self._settle(reading, reading.doubt)
             return reading.content
         if isinstance(reading.content, NestedOrder):
             order = reading.content
@@ -65,7 +64,7 @@ class File(Request):
         K = self._payload(N, N)
         from polarlab_constructions._readers.orders import doubt_of_cut
 
-        self._warn(doubt_of_cut(reading, K))
+        self._settle(reading, doubt_of_cut(reading, K))
         return polarlab.Code(N, reading.content[-K:])
 
     def on_rows(self, N: int, information: NDArray[np.int64]) -> polarlab.Code:
@@ -87,13 +86,24 @@ class File(Request):
         request = Request(**{name: getattr(self, name) for name in attrs.fields_dict(Request)})
         request, readings = attrs.evolve(request, path=str(self.path)), _source(self.path).readings
         if request not in readings:
-            reading = readings[request] = dispatch.read(request, limits.read_bytes(self.path))
-            if reading.how:
-                _log.info(f"{self.path} is read as {reading.how}.")
+            readings[request] = dispatch.read(request, limits.read_bytes(self.path))
         return readings[request]
 
-    def _warn(self, doubt: str | None) -> None:
-        given = _source(self.path).warnings
-        if doubt and doubt not in given:
-            given.add(doubt)
-            _log.warning(f"{self.path}: {doubt}")
+    def _settle(self, reading: Reading, doubt: str | None) -> None:
+        """Say how the file is read. A doubtful reading stands only if the user has stated it."""
+        if doubt and any(getattr(self, name) is None for name in reading.assumed):
+            names = ", ".join(f"{name}=" for name in reading.assumed)
+            stated = ",".join(f"{name}={value}" for name, value in reading.assumed.items())
+            raise polarlab.InputError(
+                f"{self.path} reads as {reading.how}, but then {doubt}. Check the file, and"
+                f" {names}. If that reading is right, give {stated}."
+            )
+        if reading.how:
+            self._log_once(logging.INFO, f"{self.path} is read as {reading.how}.")
+        if doubt:
+            self._log_once(logging.WARNING, f"{self.path} is read as stated, though {doubt}.")
+
+    def _log_once(self, level: int, message: str) -> None:
+        if message not in (given := _source(self.path).messages):
+            given.add(message)
+            _log.log(level, message)

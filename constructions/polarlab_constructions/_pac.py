@@ -21,15 +21,18 @@ class Pac(Sized):
     {4: (3,)}
     """
 
-    poly: int = polarlab.parameter(133, "The convolution, in octal digits.", low=1)
+    poly: int | tuple[int, ...] = polarlab.parameter(
+        133, "The convolution, in octal digits or as [1,0,1,1,0,1,1].", low=0
+    )
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        if set(str(self.poly)) & set("89"):
-            raise polarlab.InputError(f"poly is octal, so its digits are 0 to 7, not {self.poly}.")
+        if self.poly == 0 or (isinstance(self.poly, int) and set(str(self.poly)) & set("89")):
+            raise polarlab.InputError(f"poly is an octal number of at least 1, not {self.poly}.")
 
     def on_rows(self, N: int, information: NDArray[np.int64]) -> polarlab.Code:
-        polynomial = polynomials.octal_convolution("poly", str(self.poly))
+        written = self.poly if isinstance(self.poly, tuple | list) else str(self.poly)
+        polynomial = polynomials.octal_convolution("poly", written)
         constraints = polarlab.convolutional_constraints(N, information, polynomial)
         return polarlab.Code(N, information, constraints, convolution=polynomial)
 

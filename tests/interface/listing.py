@@ -65,7 +65,7 @@ PRINTERS = {
         f"run {SMALL} --channel bsc:p=0.1 --decoder soscl --frames 9 --metric calibration",
         f"run {SMALL} --channel bsc:p=0.1 --decoder scl:arithmetic=exact --frames 9"
         " --metric entropy --metric rank",
-        "run --code rm:r=2,m=4,crc=0x3 --workers 1 --channel bsc:p=0.1 --frames 9 --decoder ascl"
+        "run --code rm:r=2,m=4,crc=[1,1] --workers 1 --channel bsc:p=0.1 --frames 9 --decoder ascl"
         " --decoder ae --decoder bp --decoder fano --decoder osd",
     ],
     "run --frame": [f"run {SMALL} --channel bsc:p=0.1 --decoder sc --frame 0"],

@@ -1,5 +1,6 @@
 """The numbers that a file holds, before they have a meaning."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -15,20 +16,24 @@ from polarlab_constructions._readers.request import Kind
 class Array:
     """`values`, row after row, with the length of each row and, for text, the line of each value.
 
-    `kind` and `order` are what the file's format states. `columns` are the words of a title line.
-    `words` are the digits of the values, if those are written in hexadecimal.
+    `kind` and `order` are what the file's format states, and `words` the digits of values that are
+    written in hexadecimal. A table has its header in `columns`, and in `faults` the first cell of
+    each column that is no number. `doubt` refuses it as a set of rows. `advice` ends its errors.
     """
 
     path: str
     name: str
     values: NDArray[Any]
     widths: NDArray[np.int64]
-    lines: NDArray[np.int64] | None = None
+    lines: NDArray[np.integer[Any]] | None = None
     columns: tuple[str, ...] = ()
     bracketed: bool = False
     kind: Kind | None = None
     order: str | None = None
     words: tuple[str, ...] = ()
+    faults: Mapping[int, polarlab.InputError] = attrs.Factory(dict)
+    doubt: polarlab.InputError | None = None
+    advice: str = ""
 
     @classmethod
     def of(cls, path: str, name: str, array: NDArray[Any]) -> "Array":
@@ -71,12 +76,16 @@ class Array:
         return self.values.reshape(len(self.widths), -1)
 
     def picked(self, positions: NDArray[np.int64]) -> "Array":
-        """The values at `positions`, as one row."""
-        lines = None if self.lines is None else self.lines[positions]
-        widths = np.array([len(positions)])
-        words = tuple(self.words[at] for at in positions) if self.words else ()
+        """The values at `positions`, which are one row or several."""
+        flat, (height, width) = positions.ravel(), np.atleast_2d(positions).shape
         return attrs.evolve(
-            self, values=self.values[positions], widths=widths, lines=lines, columns=(), words=words
+            self,
+            values=self.values[flat],
+            widths=np.full(height, width),
+            lines=None if self.lines is None else self.lines[flat],
+            words=tuple(self.words[at] for at in flat) if self.words else (),
+            columns=(),
+            doubt=None,
         )
 
     def place(self, at: int) -> str:
@@ -85,7 +94,7 @@ class Array:
 
     def error(self, cause: str, at: int = 0) -> polarlab.InputError:
         """An error that names the file and the place of one value."""
-        return polarlab.InputError(f"{self.path}, {self.place(at)}: {cause}")
+        return polarlab.InputError(f"{self.path}, {self.place(at)}: {cause}{self.advice}")
 
     def require(self, valid: NDArray[np.bool_], expected: str) -> None:
         """Refuse the first value that is not `valid`."""
@@ -112,4 +121,4 @@ class Array:
 
 def listed(values: Any) -> str:
     """The first ten values, for a message."""
-    return ", ".join([*map(str, values[:10]), *["..."] * (len(values) > 10)])
+    return ", ".join(map(str, values[:10])) + (", ..." if len(values) > 10 else "")

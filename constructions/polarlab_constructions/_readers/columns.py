@@ -7,30 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab_constructions._readers import layout, partial_order
+from polarlab_constructions._readers import names, partial_order
 from polarlab_constructions._readers.array import Array, listed
-from polarlab_constructions._readers.request import Request
-
-_FEWEST_COUNTED_ROWS = 3
+from polarlab_constructions._readers.request import MATRICES, Request
 
 
 def picked(request: Request, array: Array) -> tuple[Array, str]:
-    """The row or column that the request names, or else `array`; and words for that."""
-    if request.row is not None:
-        request.refuse(f"one list in row {request.row}", "column", "index_column")
-        _require_within(array, "row", request.row, len(array.widths))
-        start = int(array.widths[: request.row - 1].sum())
-        row = array.picked(np.arange(start, start + array.widths[request.row - 1]))
-        return row, f"from row {request.row} of {len(array.widths)}"
-    if request.column is not None:
-        _require_within(array, "column", request.column, array.table.shape[1])
-        return _column(request, array, request.column - 1, f"from column {request.column}")
-    if request.variable in array.columns and layout.column_names(array):
-        return _column(request, array, layout.column_names(array).index(request.variable), "")
-    if array.is_table and array.widths[0] == 2 and (found := _beside_indices(request, array)):
-        return found
+    """The part of `array` that the request or the header picks, and words for that."""
+    if request.row is None and (column := _chosen_column(request, array)) is not None:
+        name = f"'{array.columns[column]}'" if array.columns else column + 1
+        return _column(request, array, column), f"from column {name}"
     request.refuse("no column of values to place", "index_column")
-    return array, ""
+    array = _without_margins(array)
+    if request.row is None:
+        return array, ""
+    request.refuse(f"one list in row {request.row}", "column")
+    _require_within(array, "row", request.row, len(array.widths))
+    start = int(array.widths[: request.row - 1].sum())
+    row = array.picked(np.arange(start, start + array.widths[request.row - 1]))
+    return row, f"from row {request.row} of {len(array.widths)}"
 
 
 def _require_within(array: Array, what: str, number: int, count: int) -> None:
@@ -38,64 +33,174 @@ def _require_within(array: Array, what: str, number: int, count: int) -> None:
         raise polarlab.InputError(f"{array.path} has {count} {what}s, so no {what} {number}.")
 
 
-def _beside_indices(request: Request, array: Array) -> tuple[Array, str] | None:
-    """Of two columns, the flags or scores that stand beside every index."""
-    are_indices = [_is_permutation(column) for column in array.table.T]
-    if request.index_column in (1, 2):
-        return _column(request, array, 2 - request.index_column, "")
-    if sum(are_indices) != 1:
+def _chosen_column(request: Request, array: Array) -> int | None:
+    """The column that is asked for, or else the only one that does not just number the others."""
+    if request.column is not None:
+        _require_within(array, "column", request.column, array.table.shape[1])
+        return request.column - 1
+    if request.variable in array.columns:
+        if array.columns.count(request.variable) > 1:
+            raise request.question(f"two columns '{request.variable}'", "column=, counted from 1")
+        return array.columns.index(request.variable)
+    if request.kind in MATRICES or not array.is_table:
         return None
-    return _column(request, array, are_indices.index(False), "")
-
-
-def _column(request: Request, array: Array, k: int, how: str) -> tuple[Array, str]:
-    table, names = array.table, layout.column_names(array)
-    rows = np.flatnonzero(~np.isnan(table[:, k]))
-    if len(rows) and rows[-1] >= len(rows):  # a shorter column ends early, and has no gaps
-        gap = int(np.isnan(table[:, k]).argmax())
-        raise array.error(f"column {k + 1} has a blank cell.", gap * table.shape[1])
-    index = _index_column(request, array, k, names) if len(rows) == len(table) else None
-    if index is not None:
-        rows = np.argsort(table[:, index])
-        how = ", ".join(filter(None, [how, f"placed by the indices in column {index + 1}"]))
-    column = array.picked(rows * table.shape[1] + k)
-    return attrs.evolve(column, name=names[k] if names else array.name), how
-
-
-def _index_column(request: Request, array: Array, k: int, names: list[str]) -> int | None:
-    """The column that says which row each value is for, if the table is in some other order."""
-    table, values = array.table, array.table[:, k]
-    if request.index_column is not None:
-        _require_within(array, "column", request.index_column, table.shape[1])
-        if not _is_permutation(table[:, request.index_column - 1]):
-            cause = f"column {request.index_column} does not hold each of {len(table)} indices once"
-            raise polarlab.InputError(f"{array.path}: {cause}.")
-        return request.index_column - 1
-    if _is_permutation(values) and request.kind != "scores":
-        return None
-    others = [j for j in range(table.shape[1]) if j != k and _is_permutation(table[:, j])]
-    shuffled = [j for j in others if not _counts(table[:, j])]
-    named = [j for j in shuffled if names and layout.is_index_name(names[j])]
-    is_sorted = (np.diff(values) >= 0).all() or (np.diff(values) <= 0).all()
-    if is_sorted:  # so the order of the lines says nothing, and a column that counts down is a rank
-        shuffled = [j for j in shuffled if not _counts(table[::-1, j])]
-    has_own_index = any(names and layout.is_index_name(names[j]) for j in set(others) - {*named})
-    if len(named) == 1 and (is_sorted or not has_own_index):
-        return named[0]
-    if len(shuffled) == 1 and is_sorted:
-        return shuffled[0]
-    as_written = np.inf if is_sorted else _misfit(values)
-    if better := [j + 1 for j in shuffled if _misfit(values[np.argsort(table[:, j])]) < as_written]:
-        raise request.question(
-            f"values that seem to be in the order of the indices in column {listed(better)}",
-            "index_column=, the column of the row that each value is for",
-        )
+    table, header = array.table, array.columns
+    if not header:
+        return _beside_indices(request, table) if table.shape[1] == 2 else None
+    left = _numeric_columns(array)
+    kinds = {k: kind for k in left if (kind := names.kind_of_name(header[k]))}
+    telling = [k for k in kinds if kinds[k] == request.kind] or list(kinds)
+    for numbers_the_rows in (_counts, _is_permutation):
+        if len(left) > 1:
+            left = [
+                k
+                for k in left
+                if not (names.is_counter(header[k]) and numbers_the_rows(table[:, k]))
+            ]
+    if len(telling) == 1 or len(left) == 1:
+        return (telling or left)[0]
     return None
 
 
-def _misfit(values: NDArray[Any]) -> float:
-    share = partial_order.breach(values, moves=False)
-    return min(share, 1 - share)
+def _numeric_columns(array: Array) -> list[int]:
+    """The columns that have a name and numbers. pandas gives its index no name."""
+    has_numbers = ~np.isnan(array.table).all(axis=0)
+    return [k for k, name in enumerate(array.columns) if has_numbers[k] and (name or k)]
+
+
+def _beside_indices(request: Request, table: NDArray[Any]) -> int | None:
+    """Of two columns with no header, the flags or scores that stand beside every index."""
+    if request.index_column in (1, 2):
+        return 2 - request.index_column
+    others = [k for k in (0, 1) if not _is_permutation(table[:, k])]
+    return others[0] if len(others) == 1 and _rates_rows(request, table[:, others[0]]) else None
+
+
+def _rates_rows(request: Request, values: NDArray[Any]) -> bool:
+    """Whether the values are flags or scores, which mean nothing without the index of their row."""
+    are_whole = bool((values == np.floor(values)).all())
+    are_flags = len(values) > 2 and bool(np.isin(values, (0, 1)).all())
+    return are_flags or not are_whole or request.kind in ("scores", "mask")
+
+
+def _column(request: Request, array: Array, k: int) -> Array:
+    if k in array.faults:
+        raise array.faults[k]
+    table = array.table
+    lines = np.flatnonzero(~np.isnan(table[:, k]))
+    if not len(lines) or lines[-1] >= len(lines):  # a shorter column ends early, and has no gaps
+        gap = int(np.isnan(table[:, k]).argmax())
+        raise array.error(f"column {k + 1} has a blank cell.", gap * table.shape[1])
+    if _rates_rows(request, table[lines, k]):
+        if (index := _index_column(request, array, k, lines)) is not None:
+            lines = np.argsort(table[lines, index])
+    else:
+        request.refuse("a column of rows, and no flags or scores", "index_column")
+    name = array.columns[k] if array.columns else array.name
+    return attrs.evolve(array.picked(lines * table.shape[1] + k), name=name)
+
+
+def _index_column(request: Request, array: Array, k: int, lines: NDArray[np.int64]) -> int | None:
+    """The column that says which row each value of column `k` is for. None takes them in turn."""
+    table, header = array.table[lines], array.columns
+    values, others = table[:, k], [j for j in range(table.shape[1]) if j != k]
+    named = [j for j in others if header and names.is_index_name(header[j])]
+    if request.index_column == 0:
+        return None
+    if request.index_column is not None:
+        _require_within(array, "column", request.index_column, table.shape[1])
+        named = others = [request.index_column - 1]
+    if named and not any(_is_permutation(table[:, j]) for j in named):
+        raise array.faults.get(named[0]) or array.error(
+            f"column {named[0] + 1} does not hold each index of 2^n rows once, from 0 or 1."
+        )
+    shuffled = [j for j in others if _is_permutation(table[:, j]) and not _counts(table[:, j])]
+    if not shuffled:
+        return None
+    if len(named) == 1 and named[0] in shuffled:
+        return named[0]
+    fitting = [j for j in shuffled if _fits(values[np.argsort(table[:, j])])]
+    if _fits(values) and (named or not fitting):
+        return None
+    if len(fitting) == 1 and not _fits(values):
+        return fitting[0]
+    raise request.question(
+        f"values beside the shuffled indices of column {listed([j + 1 for j in shuffled])}",
+        "index_column=, the column of the row that each value is for, or index_column=0 if the"
+        " values stand in the order of their rows",
+    )
+
+
+def _fits(values: NDArray[Any]) -> bool:
+    """Whether values keep the partial order, either way up. Sorted ones do so by themselves."""
+    steps = np.diff(values)
+    if (steps >= 0).all() or (steps <= 0).all():
+        return False
+    return partial_order.keeps_raises(values) or partial_order.keeps_raises(-1.0 * values)
+
+
+def _without_margins(array: Array) -> Array:
+    """The numbers of a table, without its index, its remarks and a row that numbers its columns."""
+    values = array.values
+    if array.widths.max() == 1 and len(values) > 4 and values[0] == 0 and not array.columns:
+        is_whole = (len(values) - 1).bit_count() == 1
+        if is_whole and (array.is_binary or _is_permutation(values[1:])):
+            return array.picked(np.arange(1, len(values)))
+    if not (array.columns or array.is_table):
+        return array
+    positions = np.arange(len(array.values)).reshape(array.table.shape)
+    if array.columns:
+        kept = _numeric_columns(array)
+        for k in sorted(array.faults.keys() & kept):
+            raise array.faults[k]
+        return attrs.evolve(
+            array.picked(positions[:, kept]), columns=tuple(array.columns[k] for k in kept)
+        )
+    first, rest = array.table[0], array.table[1:]
+    are_rows = np.isin(rest, (0, 1)).all() or (len(rest) == 1 and _is_permutation(rest[0]))
+    if len(first) > 3 and _counts(first) and are_rows:
+        return array.picked(positions[1:])
+    return array
+
+
+def as_list(request: Request, array: Array) -> tuple[Array, str]:
+    """All values as one list, and words for their layout. No number is left out of a set."""
+    if not array.is_table:
+        _refuse_header_numbers(array)
+        return array, ""
+    if (order := _beside_ranks(array)) is not None:
+        return order, "beside a column of ranks"
+    if array.columns:
+        raise request.question(
+            f"the columns {listed(array.columns)}", "variable=, one of the names"
+        )
+    shape = "a {} x {} table".format(*array.table.shape)
+    if array.lines is None:
+        raise request.question(shape, "row= or column=, counted from 1")
+    is_order = request.kind in (None, "order") and _is_permutation(array.values)
+    if not (array.bracketed or array.is_binary or is_order):
+        is_sorted = (np.diff(array.values) > 0).all()
+        has_header = len(array.name.split()) == array.widths[0] and array.is_named
+        if any(map(_counts, array.table.T)) or (has_header and not is_sorted):
+            raise request.question(
+                shape,
+                "column=, counted from 1; if the numbers are all one list, put [ ] around them",
+            )
+    advice = array.advice + " If only a part of the table is meant, give row= or column=."
+    return attrs.evolve(array, advice=advice), "line by line"
+
+
+def _beside_ranks(array: Array) -> Array | None:
+    """An order in pairs with ranks that count down the columns, or along the rows."""
+    if array.widths[0] % 2:
+        return None
+    pairs = np.arange(len(array.values)).reshape(len(array.widths), -1, 2)
+    for layout in (pairs.transpose(1, 0, 2), pairs):
+        firsts, seconds = layout.reshape(-1, 2).T
+        for ranks, rows in ((firsts, seconds), (seconds, firsts)):
+            if _counts(array.values[ranks]) and _is_permutation(array.values[rows]):
+                return array.picked(rows)
+    return None
 
 
 def _is_permutation(values: NDArray[Any]) -> bool:
@@ -103,50 +208,8 @@ def _is_permutation(values: NDArray[Any]) -> bool:
     return not len(values) & (len(values) - 1) and _counts(np.sort(values))
 
 
-def as_list(request: Request, array: Array) -> tuple[Array, str]:
-    """The values in reading order, without columns that only count; and words for the layout."""
-    if not array.is_table:
-        _refuse_header_numbers(array)
-        return array, ""
-    if len(array.widths) == 2 and _counts(array.table[0]) and _is_numbered_order(array):
-        return array.picked(
-            np.arange(array.widths[0], len(array.values))
-        ), "below a row that counts"
-    if pairs := _paired(array):
-        return pairs
-    if len(array.columns) == array.widths[0] or array.lines is None:
-        if names := list(filter(None, layout.column_names(array))):
-            raise request.question(f"the columns {listed(names)}", "variable=, one of the names")
-        shape = " x ".join(map(str, array.table.shape))
-        raise polarlab.InputError(
-            f"{array.path} holds a {shape} table. Give row= or column=, counted from 1."
-        )
-    return array, "line by line"
-
-
-def _is_numbered_order(array: Array) -> bool:
-    """Whether the second row repeats a value of the first, so that they are not one list."""
-    return bool(np.isin(array.table[1], array.table[0]).any())
-
-
-def _paired(array: Array) -> tuple[Array, str] | None:
-    """The second members of (count, value) pairs that run down the columns or along the rows."""
-    if array.widths[0] % 2:
-        return None
-    seconds = np.arange(len(array.values)).reshape(len(array.widths), -1)[:, 1::2]
-    for positions in (seconds.T.ravel(), seconds.ravel()):
-        if _counts(array.values[positions - 1]):
-            name = array.columns[-1] if layout.column_names(array) else array.name
-            return attrs.evolve(array.picked(positions), name=name), "beside a column that counts"
-    if array.widths[0] == 2 and _counts(array.table[:, 1]):
-        return array.picked(seconds.ravel() - 1), "beside a column that counts"
-    return None
-
-
 def _counts(values: NDArray[Any]) -> bool:
-    return bool(
-        len(values) >= _FEWEST_COUNTED_ROWS and values[0] in (0, 1) and (np.diff(values) == 1).all()
-    )
+    return bool(len(values) > 1 and values[0] in (0, 1) and (np.diff(values) == 1).all())
 
 
 def _refuse_header_numbers(array: Array) -> None:
@@ -154,9 +217,9 @@ def _refuse_header_numbers(array: Array) -> None:
     widths, values = array.widths, array.values
     if array.bracketed or len(widths) == 1:
         return
-    is_count = values[0] == len(values) - 1 and values[0] > values[1]
-    is_count = is_count and widths[0] == 1 and (np.diff(values[1:]) > 0).all() and values[1] > 0
-    if is_count or (widths[0] <= 3 and 2 * widths[0] <= widths[1]):
+    is_size = widths[0] == 1 and values[0] == len(values) - 1 and values[0] > values[1] > 0
+    is_size = is_size and (np.diff(values[1:]) > 0).all()
+    if is_size or (widths[0] <= 3 and 2 * widths[0] < widths.max()):
         raise array.error("this looks like a header, not part of the list. Put # before it.")
     if widths[0] == 1 and widths.max() > 1:
         raise array.error("expected one number, as on the lines above.", int((widths > 1).argmax()))

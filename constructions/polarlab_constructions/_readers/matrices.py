@@ -35,15 +35,15 @@ def read_matrix(request: Request, array: Array) -> Reading:
     except polarlab.InputError as error:
         raise polarlab.InputError(f"{request.path}, read as {how}: {error}") from None
     how += f": a ({code.N},{code.K}) code with the same codewords, and polarlab's own message map"
-    if request.bit_reversed is not None:
-        return Reading(code, how)
-    is_short = code.N <= _LONGEST_COMPARED
-    other = build(matrix[:, reversal]).information if is_short else reversal[code.information]
-    doubt = (
-        "with its columns in bit-reversed order, as in G = B F^n, this code suits SC and SCL far"
-        " better. They are kept as written. Give bit_reversed=true or bit_reversed=false."
-    )
-    return Reading(code, how, doubt if _is_better(other, code) else None)
+    if request.bit_reversed is None:
+        is_short = code.N <= _LONGEST_COMPARED
+        other = build(matrix[:, reversal]).information if is_short else reversal[code.information]
+        if _is_better(other, code):
+            raise request.question(
+                f"{what} of a polar code whose columns seem to be bit-reversed, as in G = B F^n",
+                "bit_reversed=true or bit_reversed=false",
+            )
+    return Reading(code, how)
 
 
 def _is_better(rows: np.ndarray, code: polarlab.Code) -> bool:

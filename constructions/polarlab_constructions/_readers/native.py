@@ -17,18 +17,6 @@ from polarlab_constructions._readers.request import Reading, Request
 _OBJECT = re.compile(
     r"""\A\s*\{\s*\}|^[^#%/\n]*?\{\s*["'\u201c]?[A-Za-z_][\w ]*["'\u201d]?\s*:""", re.M
 )
-#: Words of the core's messages, and the field that each is about.
-_SUBJECTS = {
-    "constrain": "constraints",
-    "interleaver": "interleaver",
-    "shortened": "shortened",
-    "sen[td]": "sent",
-    "no payload": "information",
-    "crc": "crc",
-    "convolution": "convolution",
-    "segments": "segments",
-    "^n ": "N",
-}
 
 
 def is_json(text: str) -> bool:
@@ -65,7 +53,7 @@ def is_native(request: Request, content: dict[str, Any]) -> bool:
     """Whether it claims to be a native file. Parameters can make a bare list of rows another."""
     if content.keys() & {"format", "constraints"} or not content:
         return True
-    is_described = request.base is not None or request.bit_reversed or request.variable
+    is_described = request.base is not None or request.bit_reversed is not None or request.variable
     if is_described and not content.keys() & {"crc", "sent", "systematic", "interleaver"}:
         return False
     near = difflib.get_close_matches("information", content, cutoff=0.9)
@@ -89,14 +77,20 @@ def read(request: Request, content: dict[str, Any], text: str) -> Reading:
             nested.parse(content) if version == nested.FORMAT else polarlab.code_from_dict(content)
         )
     except polarlab.InputError as error:
-        raise _error(request.path, _line_of_fault(text, str(error)), str(error)) from None
+        raise polarlab.InputError(f"{request.path}: {error}") from None
     if isinstance(code, nested.NestedOrder):
         request.require_length(len(code.rows), "a nested order")
         return Reading(code)
     request.require_length(code.N, "a code")
-    is_bare = not code.constraints and code.sent is None
-    doubt = partial_order.doubt(~code.frozen_mask, "that the rows are 0-based") if is_bare else None
-    return Reading(code, doubt=doubt)
+    if code.constraints or code.sent is not None:
+        return Reading(code)
+    information = ~code.frozen_mask
+    is_bare = content.keys() <= {"N", "K", "information"}  # so it may not have been meant as ours
+    if is_bare and partial_order.looks_reversed(information):
+        how = "0-based information rows, not bit-reversed"
+        doubt = "the rows fit the polar partial order worse than bit-reversed ones"
+        return Reading(code, how, doubt, {"bit_reversed": "false", "base": 0})
+    return Reading(code, doubt=partial_order.doubt(information))
 
 
 def _require_rows(path: str, content: dict[str, Any], text: str) -> None:
@@ -125,14 +119,6 @@ def _keys(text: str, key: str) -> list[re.Match[str]]:
 def _line_of(text: str, key: str, occurrence: int = 0) -> int:
     found = _keys(text, key)[: occurrence + 1]
     return text.count("\n", 0, found[-1].start()) + 1 if found else 1
-
-
-def _line_of_fault(text: str, message: str) -> int:
-    """The line of the bit or the field that a message is about."""
-    keys = re.findall(r"(?:constraints\[|on bit |^Bit )(\d+)", message)
-    keys += re.findall(r"'([^']+)'", message)
-    keys += [key for words, key in _SUBJECTS.items() if re.search(words, message.lower())]
-    return next((_line_of(text, key) for key in keys if _keys(text, key)), 1)
 
 
 def _error(path: str, line: int, cause: str) -> polarlab.InputError:

@@ -1,5 +1,6 @@
 """The code file of format 2: one order of the rows, whose constraints hold for every payload."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -52,9 +53,18 @@ def parse(content: dict[str, Any]) -> NestedOrder:
     rows = content["order"]
     if not _are_rows(rows, N) or len(rows) != N:
         raise polarlab.InputError(f"'order' must hold each row from 0 to {N - 1} once.")
-    whole = {"N": N, "information": rows} | {key: content[key] for key in content.keys() & {"crc"}}
-    crc = polarlab.code_from_dict(whole).crc
+    crc = polarlab.code_from_dict(_with_all_rows(content)).crc
     return NestedOrder(np.array(rows), _sums(content.get("constraints", {}), N), crc)
+
+
+def _with_all_rows(content: dict[str, Any]) -> dict[str, Any]:
+    """The file of the largest payload. Its K confirms the CRC, as this format is only our own."""
+    whole = {"N": content["N"], "information": content["order"]}
+    if "crc" in content:
+        whole["crc"] = content["crc"]
+        with contextlib.suppress(TypeError, KeyError, ValueError):  # the code's reader names it
+            whole["K"] = content["N"] + 1 - int(content["crc"]["polynomial"], 16).bit_length()
+    return whole
 
 
 def _sums(constraints: Any, N: int) -> dict[int, list[int]]:

@@ -33,7 +33,8 @@ def read_order(request: Request, array: Array) -> Reading:
             "kind=scores for ranks, or kind=order",
         )
     first = "least" if order == "ascending" else "most"
-    return _ordered(request, ranks, f"a {base}-based order of {N} rows, {first} reliable first")
+    how = f"a {base}-based order of {N} rows, {first} reliable first"
+    return _ordered(request, ranks, how, {} if array.order else {"order": order})
 
 
 def read_scores(request: Request, array: Array) -> Reading:
@@ -49,7 +50,7 @@ def read_scores(request: Request, array: Array) -> Reading:
         )
     ascending = order == "ascending"
     how = f"scores of {N} rows, the {'higher' if ascending else 'lower'} the more reliable"
-    return _ordered(request, scores if ascending else -scores, how)
+    return _ordered(request, scores if ascending else -scores, how, {"order": order})
 
 
 def _direction(values: NDArray[Any], least: float, most: float) -> str | None:
@@ -70,31 +71,31 @@ def _misfit(scores: NDArray[Any]) -> float:
     return partial_order.breach(scores, moves=False) + min(moves, 1 - moves)
 
 
-def _ordered(request: Request, scores: NDArray[Any], how: str) -> Reading:
+def _ordered(
+    request: Request, scores: NDArray[Any], how: str, assumed: dict[str, object]
+) -> Reading:
     scores, words = natural(request, scores)
-    doubt = partial_order.doubt(scores, "kind=, order= and bit_reversed=")
+    doubt = partial_order.doubt(scores)
     rows = np.argsort(scores, kind="stable")
     if request.N is not None and len(rows) > request.N:
         rows, words = rows[rows < request.N], f"{words}, cut to N={request.N}"
     request.require_length(len(rows), "an order")
-    return Reading(rows, f"{how}, {words}", doubt, scores[rows])
+    return Reading(rows, f"{how}, {words}", doubt, assumed, scores[rows])
 
 
 def doubt_of_cut(reading: Reading, K: int) -> str | None:
-    """A warning about the best K rows of an order.
+    """Why the best K rows of an order are probably not those that were meant.
 
     A design at low noise, or at high, leaves rows that it cannot tell apart in any order. That
     does no harm while they all lie on one side of the cut.
     """
     rows, scores = np.asarray(reading.content), np.asarray(reading.scores)
     if len(rows) >= _SHORTEST_UNSORTED and (np.diff(rows) == 1).all():
-        return (
-            "the rows merely stand in numerical order, which is no reliability order."
-            " This may be the rank column of a table."
-        )
-    if reading.doubt and partial_order.doubt(np.isin(np.arange(len(rows)), rows[-K:]), ""):
+        return "the rows merely stand in numerical order, as in the rank column of a table"
+    best = np.isin(np.arange(len(rows)), rows[-K:])
+    if reading.doubt and (partial_order.doubt(best) or partial_order.looks_reversed(best)):
         return reading.doubt
     if len(rows) > K and scores[-K] == scores[-K - 1]:
         tied = int((scores == scores[-K]).sum())
-        return f"{tied} rows share the score at which the best {K} end. The higher ones are taken."
+        return f"the best {K} end among {tied} rows of one score, of which the last are taken"
     return None

@@ -72,12 +72,9 @@ def keeps_raises(scores: NDArray[Any]) -> bool:
     return breach(scores, moves=False) <= SUSPECT_RAISES
 
 
-def doubt(scores: NDArray[Any], check: str) -> str | None:
-    """A warning, which advises to `check` something, if the scores were probably misread."""
-    if keeps_raises(scores) and not looks_reversed(scores):
+def doubt(scores: NDArray[Any]) -> str | None:
+    """Why the scores were probably misread, if they were."""
+    if keeps_raises(scores):
         return None
-    share = breach(scores, moves=keeps_raises(scores))
-    return (
-        f"read this way, the rows go against the polar partial order in {share:.0%} of"
-        f" comparisons, so they were probably read the wrong way. Check {check}."
-    )
+    share = breach(scores, moves=False)
+    return f"the rows go against the polar partial order in {share:.0%} of comparisons"

@@ -1,6 +1,7 @@
 """What the user says of a file, and what reading it gives."""
 
 import os
+from collections.abc import Mapping
 from typing import Any, ClassVar, Literal
 
 import attrs
@@ -12,6 +13,7 @@ from polarlab import limits
 from polarlab_constructions._readers.nested import NestedOrder
 
 Kind = Literal["order", "information", "frozen", "mask", "scores", "generator", "parity-check"]
+MATRICES = ("generator", "parity-check")
 
 
 @attrs.frozen
@@ -20,7 +22,10 @@ class Request:
 
     path: str = polarlab.parameter(help="The file.", converter=os.path.expanduser)
     N: int | None = polarlab.parameter(
-        None, "Mother length; a longer order is cut down to it.", low=2, high=limits.LENGTH
+        None,
+        "Mother length, or a matrix's length; a longer order is cut to it.",
+        low=2,
+        high=limits.LENGTH,
     )
     kind: Kind | None = polarlab.parameter(
         None, "What the numbers are. For a mask, information or frozen says what a 1 marks."
@@ -38,17 +43,16 @@ class Request:
         None, "Which column of a table, from 1.", low=1, added=True
     )
     index_column: int | None = polarlab.parameter(
-        None, "The column, from 1, of the row that each flag or score is for.", low=1, added=True
+        None,
+        "The column, from 1, of the row that each value is for; 0 for none.",
+        low=0,
+        added=True,
     )
     first_bit: Literal["highest", "lowest"] | None = polarlab.parameter(
         None, "Which bit of a hexadecimal word is its first row.", added=True
     )
 
     TABLE_PARAMETERS: ClassVar = ("row", "column", "index_column", "first_bit")
-
-    def __attrs_post_init__(self) -> None:
-        if self.N is not None:
-            polarlab.require_length(self.N)
 
     def refuse(self, what: str, *names: str) -> None:
         """Refuse the parameters in `names`, which mean nothing for a file that holds `what`."""
@@ -74,12 +78,14 @@ class Request:
 
 @attrs.frozen(eq=False)
 class Reading:
-    """A code, or an order with the least reliable row first; how it was read; and any warning.
+    """A code, or an order with the least reliable row first, and how it was read.
 
-    An order has its `scores`, from low to high. Its `doubt` may not touch the rows that are used.
+    An order has its `scores`, from low to high. `doubt` says why the reading is probably wrong. It
+    is then refused, unless the user has stated each of the `assumed` parameters.
     """
 
     content: polarlab.Code | NestedOrder | NDArray[np.int64]
     how: str = ""
     doubt: str | None = None
+    assumed: Mapping[str, object] = attrs.Factory(dict)
     scores: NDArray[Any] | None = None

@@ -13,12 +13,13 @@ from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import Reading, Request
 
 _FEWEST_UNSORTED = 4  # a code with no more rows of one kind may have them all at one end
-_SHORTEST_MASK = 8
 
 
 def read_list(request: Request, array: Array) -> Reading:
     """A list of indices. It settles its base only if it holds 0 or N."""
     request.refuse("a set of rows", "order")
+    if array.doubt:
+        raise array.doubt
     N, kind, base = request.N, request.kind, request.base
     if base is None and (array.values == 0).any():
         base = 0
@@ -33,46 +34,41 @@ def read_list(request: Request, array: Array) -> Reading:
     }
     if N is None or kind is None or base is None:
         what = f"{len(indices)} indices from {indices.min()} to {indices.max()}"
-        raise request.question(what, *(text for text, is_open in questions.items() if is_open))
+        question = request.question(what, *(text for text, is_open in questions.items() if is_open))
+        raise polarlab.InputError(f"{question}{array.advice}")
+    is_column = (
+        array.widths.max() == 1 < len(indices) and not array.bracketed and not array.is_named
+    )
+    if is_column and kind == "information" and indices[0] == 0 and 1 not in indices:
+        raise array.error(
+            "0 may be the worst row, or the header that pandas gives a column. Put # before a"
+            " header, or [ ] around the rows."
+        )
     listed = np.zeros(N, bool)
     listed[indices - base] = True
     how = f"the {len(indices)} {kind} rows of N={N}, {base}-based"
-    return _fixed(request, listed ^ (kind == "frozen"), how, "kind=, base= and bit_reversed=")
+    return _fixed(request, listed ^ (kind == "frozen"), how, {"kind": kind, "base": base})
 
 
-def read_mask(request: Request, array: Array) -> Reading:
-    """One 0 or 1 for each row."""
+def read_mask(request: Request, array: Array, named: str | None = None) -> Reading:
+    """One 0 or 1 for each row. `named` is what the array's name says that a 1 marks."""
     request.refuse("a 0/1 mask", "base", "order")
     array.require((array.values == 0) | (array.values == 1), "0 or 1")
     ones = array.values == 1
     request.require_length(len(ones), "a 0/1 mask")
-    marked = request.kind if request.kind in ("information", "frozen") else _what_ones_mark(ones)
+    if request.kind in ("information", "frozen"):
+        marked: str | None = request.kind
+    elif (marked := _what_ones_mark(ones)) != named and named is not None:
+        marked = None if marked else named
     if marked is None:
         raise request.question("a 0/1 mask", "kind=information or kind=frozen, for what a 1 marks")
     how = f"a mask of N={len(ones)} in which 1 marks the {ones.sum()} {marked} rows"
-    doubt = _doubt_of_layout(request, array)
-    try:
-        reading = _fixed(request, ones ^ (marked == "frozen"), how, "kind= and bit_reversed=")
-    except polarlab.InputError as error:
-        raise polarlab.InputError(f"{error} Also, {doubt}" if doubt else str(error)) from None
-    return attrs.evolve(reading, doubt=doubt or reading.doubt)
-
-
-def _doubt_of_layout(request: Request, array: Array) -> str | None:
-    ones = array.values == 1
-    if np.count_nonzero(np.diff(ones)) == 1 and min(ones.sum(), (~ones).sum()) > _FEWEST_UNSORTED:
-        return (
-            "the mask is merely sorted, with the information rows last. It may be a column of a"
-            " table in order of reliability, which needs the index of each row beside it."
-        )
-    if request.N is None and array.is_table and array.widths[0] >= _SHORTEST_MASK:
-        firsts, lasts = array.table[:, 0], array.table[:, -1]
-        if (firsts == ones[0]).all() and (lasts != ones[0]).all():
-            return (
-                f"each of its {len(firsts)} lines could be a mask of its own. Give row= to take"
-                f" one, or N={len(ones)} if they are one mask."
-            )
-    return None
+    information = ones ^ (marked == "frozen")
+    if np.count_nonzero(np.diff(ones)) > 1 or min(ones.sum(), (~ones).sum()) <= _FEWEST_UNSORTED:
+        return _fixed(request, information, how, {"kind": marked})
+    reading = _fixed(request, information, how, {"kind": marked, "bit_reversed": "false"})
+    doubt = "the mask is merely sorted, as is a column that has lost the indices beside it"
+    return attrs.evolve(reading, doubt=doubt)
 
 
 def natural(request: Request, scores: NDArray[Any]) -> tuple[NDArray[Any], str]:
@@ -96,12 +92,14 @@ def _what_ones_mark(ones: NDArray[np.bool_]) -> str | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _fixed(request: Request, information: NDArray[np.bool_], how: str, check: str) -> Reading:
+def _fixed(
+    request: Request, information: NDArray[np.bool_], how: str, assumed: dict[str, object]
+) -> Reading:
     if not information.any():
         raise polarlab.InputError(f"{request.path}, read as {how}, leaves no information row.")
     information, words = natural(request, information)
     code = polarlab.Code(len(information), np.flatnonzero(information))
-    return Reading(code, f"{how}, {words}", partial_order.doubt(information, check))
+    return Reading(code, f"{how}, {words}", partial_order.doubt(information), assumed)
 
 
 def _is_power_of_two(value: int) -> bool:

@@ -1,8 +1,6 @@
 """Specifications of polar subcodes, as in Trifonov's programs. docs/files.md has the form."""
 
-import itertools
 import re
-from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -11,12 +9,12 @@ from numpy.typing import NDArray
 import polarlab
 from polarlab import limits
 from polarlab.maths import polar
+from polarlab.textfiles import Row
 from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.request import Reading, Request
+from polarlab_constructions._readers.sequence import Sequence
 
-_COMMENT = re.compile(r"(#|%|//).*")
 _ARIKAN = {"a", "arikan", "f", "f2"}
-_HEADER_REACH = 1 << 12
 
 
 @attrs.frozen
@@ -28,15 +26,15 @@ class _Header:
     words: int = 6
 
 
-def read(request: Request, text: str) -> Reading | None:
+def read(request: Request, rows: list[Row]) -> Reading | None:
     """The code, or None if the text is no such specification."""
     is_named = request.path.lower().endswith((".spec", ".mpec"))
-    lines = (_COMMENT.sub("", line).split() for line in text[:_HEADER_REACH].split("\n"))
-    header = _header(next(filter(None, lines), []))
+    first = next((row for row in rows if not row.name), None)
+    header = None if first is None else _header([cell for cell in first.cells if cell])
     if header is None or request.kind in ("order", "scores", "mask"):
         return None
     try:
-        code = _code(request, header, _Numbers(request.path, text, header.words))
+        code = _code(request, header, Sequence(request.path, rows, _ARIKAN))
     except polarlab.InputError:
         if is_named or (header.words == 6 and header.shortened == header.punctured == 0):
             raise
@@ -47,7 +45,8 @@ def read(request: Request, text: str) -> Reading | None:
         request.refuse("a subcode's specification with every bit sent", "bit_reversed")
     request.require_length(code.N, "a code")
     how = f"the specification of a ({code.E},{code.K}) subcode"
-    return Reading(code, f"{how} with {len(code.constraints)} dynamic frozen bits", _doubt(code))
+    how += f" with {len(code.constraints)} dynamic frozen bits"
+    return Reading(code, how, _doubt(code), {"bit_reversed": "false"})
 
 
 def _header(words: list[str]) -> _Header | None:
@@ -63,53 +62,21 @@ def _header(words: list[str]) -> _Header | None:
     return _Header(1 << layers, K, shortened, punctured)
 
 
-class _Numbers:
-    """The numbers after the header, whatever the line breaks. Kernels are checked and skipped."""
-
-    def __init__(self, path: str, text: str, skipped: int) -> None:
-        self._path, self._line = path, 1
-        self._words = itertools.islice(self._all(text), skipped, None)
-
-    def _all(self, text: str) -> Iterator[str]:
-        for self._line, line in enumerate(re.finditer(r"(?m)^.*", text), 1):
-            words = (word[0] for word in re.finditer(r"\S+", _COMMENT.sub("", line[0])))
-            yield from (word for word in words if word.lower() not in _ARIKAN)
-
-    def take(self, count: int, low: int, high: int, what: str) -> list[int]:
-        taken = []
-        for word in itertools.islice(self._words, count):
-            if not (re.fullmatch(r"[0-9]{1,7}", word) and low <= int(word) <= high):
-                kernel = " Only Arikan's kernel is supported." * word[0].isalpha()
-                raise self.error(
-                    f"expected {what} from {low} to {high}, not {word[:40]!r}.{kernel}"
-                )
-            taken.append(int(word))
-        if len(taken) < count:
-            raise self.error(f"the file ends here; expected {what}.")
-        return taken
-
-    def finish(self, count: int) -> None:
-        if next(self._words, None) is not None:
-            raise self.error(f"expected nothing after the {count} constraints of the header.")
-
-    def error(self, cause: str) -> polarlab.InputError:
-        return polarlab.InputError(f"{self._path}, line {self._line}: {cause}")
-
-
-def _code(request: Request, header: _Header, numbers: _Numbers) -> polarlab.Code:
+def _code(request: Request, header: _Header, numbers: Sequence) -> polarlab.Code:
     N = header.N
     limits.require(f"The length of {request.path}", N, limits.LENGTH)
+    numbers.take(header.words, 0, N, "a number of the header")
     unsent = numbers.take(header.shortened + header.punctured, 0, N - 1, "a position not sent")
     if len(set(unsent)) < len(unsent):
         raise numbers.error("expected each shortened or punctured position once.")
     sums: dict[int, list[int]] = {}
     for _ in range(N - header.K):
-        (weight,) = numbers.take(1, 1, N, "the number of terms of a constraint")
+        (weight,) = numbers.take(1, 1, N, "Arikan's kernel A, or a number of terms")
         *terms, row = sorted(numbers.take(weight, 0, N - 1, "an index"))
         if row in sums or len({row, *terms}) < weight:
             raise numbers.error(f"expected one constraint on bit {row}, with each index once.")
         sums[row] = terms
-    numbers.finish(len(sums))
+    numbers.finish(f"the {len(sums)} constraints of the header")
     code = polarlab.Code(N, np.setdiff1d(np.arange(N), list(sums)), _on_information(sums))
     if not unsent:
         return code
@@ -118,10 +85,8 @@ def _code(request: Request, header: _Header, numbers: _Numbers) -> polarlab.Code
         shortened = places[unsent[: header.shortened]]
         return attrs.evolve(code, sent=np.delete(places, unsent), shortened=shortened)
     except polarlab.InputError as error:
-        hint = " If the positions are bit-reversed, give bit_reversed=true."
-        raise polarlab.InputError(
-            f"{request.path}: {error}{hint * (not request.bit_reversed)}"
-        ) from None
+        hint = "" if request.bit_reversed else " If they are bit-reversed, give bit_reversed=true."
+        raise polarlab.InputError(f"{request.path}: {error}{hint}") from None
 
 
 def _on_information(sums: dict[int, list[int]]) -> dict[int, list[int]]:
@@ -141,4 +106,4 @@ def _doubt(code: polarlab.Code) -> str | None:
     erased[code.sent] = erased[code.shortened] = 0
     if not partial_order.erasure_rates(erased)[code.information].any():
         return None
-    return "the punctured positions wipe out an information row. Check bit_reversed=."
+    return "the punctured positions wipe out an information row"

@@ -1,168 +1,156 @@
-"""The arrays in a text file: plain and pasted lists, tables, and AFF3CT's frozen-bit files."""
+"""The arrays in the rows of a text: lists, tables with a header, and AFF3CT's frozen-bit files."""
 
 import math
 import re
+from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 import polarlab
 from polarlab import limits, textfiles
-from polarlab.textfiles import Row
-from polarlab_constructions._readers import alist, headings, layout, words
+from polarlab.textfiles import Row, Table
+from polarlab_constructions._readers import names, titles
 from polarlab_constructions._readers.array import Array
-from polarlab_constructions._readers.request import Kind, Request
+from polarlab_constructions._readers.request import MATRICES, Kind, Request
+from polarlab_constructions._readers.sequence import Sequence
 
-_AFF3CT = re.compile(
-    r"(?im)^[ \t]*(\d{1,9})\s+(?:awgn|bec|bsc)\s+(?:\*|[-+.\d][-+.,\de]*)(?=\s|\Z)"
-)
-_EXPORTED = re.compile(r"(?m)^[^\w\n]*# polarlab (generator|parity-check) matrix\W+format (\d+)")
+_EXPORTED = re.compile(r"polarlab (generator|parity-check) matrix\W+format (\d+)")
 _EXPORT_FORMAT = "1"
-_HEADER_REACH = 1 << 16
-_LONGEST_ROW = limits.LENGTH
-_TRUTH = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
+_TRUTH = {"yes": 1.0, "y": 1.0, "no": 0.0, "n": 0.0}
 _IS_FROZEN = {"frozen": 1.0, "f": 1.0, "information": 0.0, "info": 0.0, "data": 0.0, "i": 0.0}
 
 
-def arrays(request: Request, text: str) -> list[Array]:
-    """Every run of numbers. A title or a label starts a new one, and names it."""
-    if header := _AFF3CT.search(text, 0, _HEADER_REACH):
-        return [_aff3ct(request, text, header)]
-    if request.path.lower().endswith(".pc"):
-        raise polarlab.InputError(
-            f"{request.path}, line 1: expected AFF3CT's header, which is three lines: N, the"
-            " channel (awgn) and the design noise or *."
-        )
-    if tables := _headed_tables(request, text):
-        return tables
-    rows = scan(request.path, words.with_prefixes(text))
-    if request.path.lower().endswith(".alist") or alist.is_alist(rows):
-        return [alist.array(request.path, rows)]
-    found = [_array(request, block) for block in headings.blocks(request, rows)]
-    if exported := _EXPORTED.search(text, 0, _HEADER_REACH):
-        if exported[2] != _EXPORT_FORMAT:
-            raise polarlab.InputError(
-                f"{request.path} has format {exported[2]}; this polarlab reads {_EXPORT_FORMAT}."
-            )
-        kind: Kind = "generator" if exported[1] == "generator" else "parity-check"
-        return [attrs.evolve(array, kind=kind) for array in found]
-    return found
+def arrays(request: Request, rows: list[Row]) -> list[Array]:
+    """Every run of numbers, under the title or the name before it."""
 
-
-def scan(path: str, text: str) -> list[Row]:
-    """The rows of the text. One that no code could need is refused before it fills the memory."""
-    limits.require(f"The number of lines of {path}", text.count("\n"), limits.FILE_LINES)
-    found: list[Row] = []
-    length = 0
-    for rows in textfiles.scan([text], path, hexadecimal=True):
-        for row in rows:
-            length = len(row.numbers) + length * (
-                bool(found) and found[-1].line == row.line and found[-1].continued
-            )
-            if length > _LONGEST_ROW:
-                cause = f"this row has more than {_LONGEST_ROW:,} numbers, which is the limit"
-                raise polarlab.InputError(f"{path}, line {row.line}: {cause}.")
-            found.append(row)
-    return found
-
-
-def _aff3ct(request: Request, text: str, header: re.Match[str]) -> Array:
-    N, blanked = int(header[1]), "\n" * text.count("\n", 0, header.end())
-    blocks = headings.blocks(request, scan(request.path, blanked + text[header.end() :]))
-    if not blocks:
-        raise polarlab.InputError(
-            f"{request.path}, line {len(blanked) + 1}: expected {N} indices after the header."
-        )
-    array, *others = (_array(request, block) for block in blocks)
-    if (count := len(array.values)) != N:
-        raise array.error(f"expected the {N} indices of the header, not {count}.", count - 1)
-    if others:
-        raise others[0].error(f"expected nothing after the {N} indices.")
-    array.indices(0, N)
-    return attrs.evolve(array.picked(np.arange(N)), kind="order", order="descending")
-
-
-def _headed_tables(request: Request, text: str) -> list[Array]:
-    """Tables under a header that names the wanted column. They may have blanks and text."""
-
-    def is_header(cells: list[str]) -> bool:
-        names = [cell for cell in cells if cell]
-        if len(names) < 2 or any(re.search(r"^[-+.\d]|[=:{]|\[\W*\d", name) for name in names):
+    def knows(words: list[str]) -> bool:
+        if len(words) > 1 and names.kind_of_name(" ".join(words)):  # a title, as `Frozen bits`
             return False
-        if request.variable is not None:
-            return request.variable.lower() in map(str.lower, names)
-        is_title = " " not in "".join(names) and layout.kind_of_name(" ".join(names))
-        are_known = all(layout.kind_of_name(name) or layout.is_index_name(name) for name in names)
-        return are_known and len(names) == 2 and not is_title
+        if request.variable is not None and request.variable.lower() in map(str.lower, words):
+            return True
+        return all(names.kind_of_name(word) or names.is_index_name(word) for word in words)
 
-    first_lines = text[:_HEADER_REACH].rpartition("\n")[0]
-    try:
-        if not textfiles.tables(first_lines or text[:_HEADER_REACH], request.path, is_header):
-            return []
-    except polarlab.InputError:  # a title, not a header
-        return []
-    tables = textfiles.tables(text, request.path, is_header)
-    are_tables = all(any(all(row.cells[-2:]) and row.cells[1:] for row in t.rows) for t in tables)
-    return [_of_table(request.path, table) for table in tables] if are_tables else []
+    kind = _exported_kind(request.path, rows)
+    found = []
+    for table in textfiles.tables(rows, knows):
+        if table.header or request.column is not None:
+            found.append(_of_columns(request.path, table))
+        else:
+            array = _of_rows(request, table, kind)
+            found.append(attrs.evolve(array, doubt=titles.doubt(request, rows, table, array)))
+    return [attrs.evolve(array, kind=kind) for array in found]
 
 
-def _of_table(path: str, table: textfiles.Table) -> Array:
-    """A column of text is left out, unless its words are truth values or kinds of rows."""
-    columns: dict[str, list[float]] = {}
-    for k, name in enumerate(table.header):
-        cells = [row.text(k).lower() for row in table.rows]
-        if set(cells) <= _TRUTH.keys():
-            columns[name] = [_TRUTH[cell] for cell in cells]
-        elif set(cells) <= _IS_FROZEN.keys():
-            ones = layout.kind_of_name(name) != "information"
-            columns[name] = [float(_IS_FROZEN[cell] == ones) for cell in cells]
-        elif 2 * sum(bool(re.match(r"[^\W\d]", cell)) for cell in cells) < len(cells) and any(
-            cells
-        ):
-            infinite = {"inf": math.inf, "-inf": -math.inf}
-            pairs = zip(cells, table.rows, strict=True)
-            columns[name] = [infinite.get(cell) or row.number(k) for cell, row in pairs]
-    return Array(
-        path,
-        " ".join(table.header).strip(),
-        np.array(list(columns.values()), float).T.ravel(),
-        np.full(len(table.rows), len(columns)),
-        np.repeat([row.line for row in table.rows], len(columns)),
-        columns=tuple(columns),
+def _exported_kind(path: str, rows: list[Row]) -> Kind | None:
+    """What the first line of a matrix that polarlab has written says that it is."""
+    exported = next(filter(None, (_EXPORTED.search(row.text) for row in rows[:8])), None)
+    if exported is None:
+        return None
+    if exported[2] != _EXPORT_FORMAT:
+        raise polarlab.InputError(
+            f"{path} has format {exported[2]}; this polarlab reads {_EXPORT_FORMAT}."
+        )
+    return "generator" if exported[1] == "generator" else "parity-check"
+
+
+def aff3ct_order(path: str, rows: list[Row]) -> Array | None:
+    """AFF3CT's file is N, the channel, the design noise or *, and then the rows, the best first."""
+    rows = [row for row in rows if not row.is_comment]
+    start = next((k for k, row in enumerate(rows[:8]) if not row.name), 0)
+    header = " ".join(row.text[:80] for row in rows[start : start + 3]).lower()
+    if not re.match(r"\W*\d+[\s,;]+(awgn|bec|bsc)\b", header):
+        if path.lower().endswith(".pc"):
+            raise polarlab.InputError(
+                f"{path}, line 1: expected AFF3CT's header, which is three lines: N, the"
+                " channel (awgn) and the design noise or *."
+            )
+        return None
+    # The tokeniser takes a line of * for a rule, and drops it.
+    has_noise = len(rows) > start + 2 and len(re.findall(r"[\d.,]*\d", rows[start + 2].text)) == 1
+    rows = [row for k, row in enumerate(rows) if not (has_noise and k == start + 2)]
+    numbers = Sequence(path, rows, skipped={"awgn", "bec", "bsc"})
+    (N,) = numbers.take(1, 2, limits.LENGTH, "N")
+    order = numbers.take(N, 0, N - 1, f"one of the header's {N} indices")
+    numbers.finish(f"the {N} indices")
+    array = Array.of(path, "order", np.array(order))
+    return attrs.evolve(array, kind="order", order="descending", lines=np.full(N, rows[-1].line))
+
+
+def _of_columns(path: str, table: Table) -> Array:
+    """A table cell by cell. What is no number is NaN, and a fault only if its column is used."""
+    rows = table.rows
+    header = table.header or [""] * max(len(row.cells) for row in rows)
+    limits.require(
+        f"The number of cells in {path}", len(rows) * len(header), limits.FILE_BYTES // 8
     )
+    for row in rows:
+        if table.header and row.section != rows[0].section and not row.section.startswith("#"):
+            raise row.error("a line of text stands in the table above this row. Put # before it.")
+    grid = np.full((len(rows), len(header)), math.nan)
+    faults: dict[int, polarlab.InputError] = {}
+    for k, name in enumerate(header):
+        flags = _flags(name, {row.cell(k).lower() for row in rows})
+        for at, row in enumerate(rows):
+            try:
+                grid[at, k] = flags[row.cell(k).lower()] if flags else row.number(k)
+            except polarlab.InputError as error:
+                faults.setdefault(k, error)
+    array = Array.of(path, table.name or f"line {rows[0].line}", grid)
+    lines = np.repeat([row.line for row in rows], len(header))
+    return attrs.evolve(array, lines=lines, columns=tuple(table.header), faults=faults)
 
 
-def _array(request: Request, block: headings.Block) -> Array:
-    rows = block.rows
-    hexadecimal = [number for row in rows for number in row.numbers if "x" in number.lower()]
-    as_bits = not hexadecimal and _are_bit_strings(request, rows)
-    values = [words.values(row.numbers) if hexadecimal else _values(row, as_bits) for row in rows]
-    counts = np.array([len(row) for row in values])
+def _flags(name: str, cells: set[str]) -> dict[str, float] | None:
+    """The value of each word in a column of flags."""
+    if cells <= _TRUTH.keys():
+        return _TRUTH
+    if not cells <= _IS_FROZEN.keys():
+        return None
+    marks_information = names.kind_of_name(name) == "information"
+    return {word: 1 - flag if marks_information else flag for word, flag in _IS_FROZEN.items()}
+
+
+def _of_rows(request: Request, table: Table, kind: Kind | None) -> Array:
+    """The numbers in reading order."""
+    rows, numbers = table.rows, [row.numbers() for row in table.rows]
+    kind = request.kind or kind or names.kind_of_name(table.name)
+    words: list[str] = []
+    values: NDArray[Any]
+    if (bits := _bit_strings(numbers, kind in ("mask", *MATRICES))) is not None:
+        values, counts = np.frombuffer("".join(bits).encode(), np.uint8) - 48, list(map(len, bits))
+    else:
+        flat, counts = [number for row in numbers for number in row], list(map(len, numbers))
+        words = [number[2:] for number in flat if number.startswith("0x")]
+        values = _values(flat)
     ends = np.cumsum(counts)[[not row.continued for row in rows[:-1]] + [True]]
     return Array(
         request.path,
-        block.name or f"line {rows[0].line}",
-        np.concatenate(values),
+        table.name or f"line {rows[0].line}",
+        values,
         np.diff(ends, prepend=0),
-        np.repeat([row.line for row in rows], counts),
-        columns=() if block.heading is None else block.heading.title,
-        bracketed=rows[0].bracketed,
-        words=tuple(word[2:] for word in hexadecimal) if len(hexadecimal) == counts.sum() else (),
+        np.repeat(np.array([row.line for row in rows], np.int32), counts),
+        bracketed=rows[0].bracketed or bool(rows[0].name),
+        words=tuple(words) if len(words) == len(values) else (),
     )
 
 
-def _values(row: Row, as_bits: bool) -> np.ndarray:
-    if as_bits:
-        return np.frombuffer("".join(row.numbers).encode(), np.uint8) - ord("0")
-    return np.array(row.numbers, float)
+def _values(numbers: list[str]) -> NDArray[np.float64]:
+    try:
+        return np.array(numbers, float)
+    except ValueError:
+        return np.array([Row("", 0, [number]).number(0) for number in numbers])
 
 
-def _are_bit_strings(request: Request, rows: list[Row]) -> bool:
-    """Whether 0110 is four bits. It is if no index could be written so, or if the user says so."""
-    numbers = [number for row in rows for number in row.numbers]
-    if any(number.strip("01") for number in numbers):
-        return False
-    return request.kind in ("mask", "generator", "parity-check") or any(
-        len(number) > len(str(limits.LENGTH)) or (number[0] == "0" and len(number) > 1)
-        for number in numbers
-    )
+def _bit_strings(numbers: list[list[str]], are_bits: bool) -> list[str] | None:
+    """Each row as one string of bits. 0110 is four bits if no index could be written so."""
+    joined = ["".join(row).replace("0b", "") for row in numbers]
+    if any(text.strip("01") for text in joined):
+        return None
+    if are_bits or all(len(text) == len(row) for text, row in zip(joined, numbers, strict=True)):
+        return joined
+    for number in (number for row in numbers for number in row):
+        if len(number) > len(str(limits.LENGTH)) or (number[0] == "0" and len(number) > 1):
+            return joined
+    return None

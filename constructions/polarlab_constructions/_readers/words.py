@@ -11,42 +11,23 @@ from polarlab_constructions._readers import partial_order, sets
 from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import Reading, Request
 
-_LITERAL = re.compile(r"""(?i)(?:\b(\d{0,7})'([hb])|\b0([xb])|\b(x)")([\da-f][\da-f_]*)"?(?<!_)""")
-_DECLARATION = re.compile(r"\b(localparam|parameter|constant)\b\s*(\[[^\]\n]*\])?")
 _COMMENT = re.compile(r"(?m)(#|%|//).*")
-_LONGEST_TEXT = limits.LENGTH
 
 
-def with_prefixes(text: str) -> str:
-    """`text` with 0x before each hexadecimal word, be it bare, Verilog's or VHDL's.
+def are_bare(text: str) -> bool:
+    """Whether a text is nothing but hexadecimal words of one length, with no 0x before them.
 
-    >>> with_prefixes("mask = 16'h1_7F;"), with_prefixes("01 7F")
-    ('mask = 0x017F;', '0x01 0x7F')
+    >>> are_bare("01 7F"), are_bare("01 70")
+    (True, False)
     """
-
-    def plain(found: re.Match[str]) -> str:
-        bits, digits = min(int(found[1] or 0), limits.LENGTH), found[5].replace("_", "")
-        if (found[2] or found[3] or "").lower() != "b":
-            return "0x" + digits.zfill(bits // 4)
-        return found[0] if digits.strip("01") else digits.zfill(bits)
-
-    if len(text) > _LONGEST_TEXT:
-        return text
-    bare = re.findall(r"[^\s,;]+", _COMMENT.sub("", text))
-    if len({len(word) for word in bare}) == 1 and _is_bare_hexadecimal("".join(bare), len(bare)):
-        return re.sub(r"\b(?=[\da-fA-F]+\b)", "0x", text)
-    return _LITERAL.sub(plain, _DECLARATION.sub("", text))
-
-
-def _is_bare_hexadecimal(digits: str, count: int) -> bool:
-    is_mixed = re.fullmatch(r"(?i)(?!0b[01]+$)(?=.*\d)(?=.*[a-df])[\da-f]+", digits)
-    return bool(is_mixed) and (count == 1 or not len(digits) & (len(digits) - 1))
-
-
-def values(numbers: list[str]) -> NDArray[np.float64]:
-    """A row's numbers. A word that is too long for an index is infinite."""
-    wholes = (int(number, 16) if "x" in number.lower() else float(number) for number in numbers)
-    return np.array([whole if whole < 2**64 else np.inf for whole in wholes], float)
+    if len(text) > limits.LENGTH:
+        return False
+    words = re.findall(r"[^\s,;]+", _COMMENT.sub("", text))
+    digits = "".join(words)
+    if not re.fullmatch(r"(?i)(?!0b[01]+$)(?=.*\d)(?=.*[a-df])[\da-f]+", digits):
+        return False
+    is_mask = len(words) == 1 or not len(digits) & (len(digits) - 1)
+    return is_mask and len(set(map(len, words))) == 1
 
 
 def are_mask(request: Request, array: Array) -> bool:
@@ -59,8 +40,10 @@ def are_mask(request: Request, array: Array) -> bool:
     return not are_distinct or array.values.max() > (request.N or 4 * len("".join(array.words)))
 
 
-def bit_rows(array: Array) -> Array:
-    """The words as bits, the highest first, in the same rows."""
+def as_bits(array: Array) -> Array:
+    """Any words as bits, the highest first, in the same rows."""
+    if not array.words:
+        return array
     lengths = np.array([4 * len(word) for word in array.words])
     widths = np.add.reduceat(lengths, np.cumsum(array.widths) - array.widths)
     lines = None if array.lines is None else np.repeat(array.lines, lengths)
@@ -69,31 +52,28 @@ def bit_rows(array: Array) -> Array:
 
 
 def read_mask(request: Request, array: Array) -> Reading:
-    """The one way to unpack the words that fits the partial order best."""
-    words, lowest = _padded(request, array), "lowest bit first"
-    layouts = {"highest bit first": words.ravel(), lowest: words[:, ::-1].ravel()}
+    """The words unpacked as stated, or else in the one way that keeps the partial order."""
+    words = _padded(request, array)
+    layouts = {"highest bit first": words.ravel(), "lowest bit first": words[:, ::-1].ravel()}
     if request.first_bit:
         layouts = {how: bits for how, bits in layouts.items() if how.startswith(request.first_bit)}
-    if len(words) > 1:
-        backwards = {f"{how}, last word first": bits[::-1] for how, bits in layouts.items()}
-        if not request.first_bit:
-            layouts |= dict(zip(backwards, reversed(backwards.values()), strict=True))
-    kinds = (
-        [request.kind] if request.kind in ("information", "frozen") else ["information", "frozen"]
-    )
+    elif len(words) > 1:
+        layouts["highest bit first, last word first"] = words[::-1].ravel()
+        layouts["lowest bit first, last word first"] = words[::-1, ::-1].ravel()
+    is_marked = request.kind in ("information", "frozen")
     masks = {
         (how, kind): (bits == 1) ^ (kind == "frozen")
         for how, bits in layouts.items()
-        for kind in kinds
+        for kind in ([request.kind] if is_marked else ["information", "frozen"])
     }
-    misfits = {key: partial_order.breach(mask, moves=False) for key, mask in masks.items()}
-    best = [key for key in masks if misfits[key] == min(misfits.values())]
-    how, kind = best[0]
-    is_open = any((masks[key] != masks[how, kind]).any() for key in best)
-    if len(masks) > 1 and (is_open or not partial_order.keeps_raises(masks[how, kind])):
-        wanted = ["kind=information or kind=frozen, for what a 1 marks"] * (len(kinds) > 1)
-        wanted += ["first_bit=highest or first_bit=lowest"] * (not request.first_bit)
+    if len(masks) > 1:
+        masks = {key: mask for key, mask in masks.items() if partial_order.keeps_raises(mask)}
+    if len({mask.tobytes() for mask in masks.values()}) != 1:
+        wanted = [] if is_marked else ["kind=information or kind=frozen, for what a 1 marks"]
+        if not request.first_bit:
+            wanted.append("first_bit=highest or first_bit=lowest")
         raise request.question(f"a hexadecimal mask of {words.size} bits", *wanted)
+    how, kind = next(iter(masks))
     mask = Array.of(array.path, array.name, masks[how, kind] ^ (kind == "frozen"))
     reading = sets.read_mask(attrs.evolve(request, kind=kind), mask)  # type: ignore[arg-type]
     return attrs.evolve(reading, how=f"{reading.how}, in hexadecimal with the {how}")

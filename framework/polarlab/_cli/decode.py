@@ -35,11 +35,14 @@ def decode(
         bool, typer.Option("--rate-recovered", help="The LLRs are the mother code's: N, not E.")
     ] = False,
     bit_reversed: streams.BitReversed = False,
+    signed: Annotated[
+        bool, typer.Option("--signed", help="The values are LLRs, even if none is negative.")
+    ] = False,
 ) -> None:
     """Decode lines of E LLRs into lines of K message bits.
 
     An LLR is ln P(0)/P(1): 0 is an erasure, and inf and -inf are certain. A declared failure, such
-    as a failed CRC, is the line `?`.
+    as a failed CRC, is the line `?`. If --channel is a BSC, the input may be the received bits.
 
     Example:
 
@@ -47,18 +50,27 @@ def decode(
     """
     from polarlab._cli import frame_input  # kept out of every command's start
     from polarlab._cli.frame_format import FrameFormat, dump_type, reversed_order
+    from polarlab._cli.frame_signs import hard_llr
     from polarlab._link.link import Link
 
     construction, part = single("code", code), single("decoder", decoder)
     built = build.code(construction)
+    noise = None if channel is None else build.channel(channel)
     form = FrameFormat(
-        built, "LLRs", rate_recovered, dump_type(binary), twos_complement, int(radix)
+        built,
+        "LLRs",
+        rate_recovered,
+        dump_type(binary),
+        twos_complement,
+        int(radix),
+        hard_llr=None if rate_recovered or signed else hard_llr(noise, built),
+        is_signed=signed,
     )
     places = np.argsort(reversed_order(built, rate_recovered)) if bit_reversed else slice(None)
     shortened = (built.shortened + built.N * np.arange(built.segments)[:, None]).ravel()
     streams.require_text(out)
     # It prepares at the first frame, so bad input is refused before the decoder is loaded.
-    receiver, done = Link(built, None if channel is None else build.channel(channel), part), 0
+    receiver, done = Link(built, noise, part), 0
     if receiver.caveat:
         logging.getLogger("polarlab").warning(receiver.caveat)
     with streams.writing(out, streams.inputs_of(file, construction, part)) as output:

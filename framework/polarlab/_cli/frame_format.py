@@ -16,7 +16,11 @@ _TYPE = re.compile(r"(u?int8|(?:u?int|float)(?:16|32)|(?:int|float)64)(le|be)?")
 
 @attrs.frozen
 class FrameFormat:
-    """`dtype` is that of a binary dump, and `word_bits` the width of two's-complement words."""
+    """`dtype` is that of a binary dump, and `word_bits` the width of two's-complement words.
+
+    On a BSC, `hard_llr` is the LLR of a received 0. `is_signed` says that the values are LLRs,
+    whatever they look like.
+    """
 
     code: Code
     unit: Literal["bits", "LLRs"]
@@ -24,6 +28,8 @@ class FrameFormat:
     dtype: np.dtype[Any] | None = None
     word_bits: int | None = None
     radix: int = 10
+    hard_llr: float | None = None
+    is_signed: bool = False
 
     def __attrs_post_init__(self) -> None:
         kind = "" if self.dtype is None else self.dtype.kind
@@ -61,9 +67,9 @@ class FrameFormat:
         code = self.code
         if self.unit == "bits":
             has_crc = code.crc_bits and count == code.K + code.crc_bits
-            return " The CRC is added here, so leave it out." * bool(has_crc)
+            return " The CRC is added here, so leave it out." if has_crc else ""
         if self.recovered:
-            return " That is E, so leave out --rate-recovered." * (count == code.E)
+            return " That is E, so leave out --rate-recovered." if count == code.E else ""
         if count % self._mother_bits or self._mother_bits == code.E:
             return ""
         return f" If they are the mother code's, with N={code.N}, give --rate-recovered."

@@ -2,7 +2,6 @@
 
 import io
 import logging
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab import limits, textfiles
-from polarlab._cli import streams
+from polarlab._cli import frame_signs, streams
 from polarlab._cli.frame_format import FrameFormat
-from polarlab._cli.frame_text import FrameParser, as_hexadecimal
+from polarlab._cli.frame_text import FrameParser
 from polarlab._errors import InputError
 from polarlab.textfiles._decoding import NotTextError, text_chunks
+from polarlab.textfiles._tokeniser import rows_of_chunks
 
 _BATCH_VALUES = 1 << 20
 _log = logging.getLogger("polarlab")
@@ -24,34 +24,10 @@ Batches = Iterator[NDArray[Any]]
 
 def batches(path: Path | None, form: FrameFormat) -> Batches:
     """Messages or received words, one in each row. Nothing waits for input that has not come."""
-    least, most, are_whole = math.inf, -math.inf, True
-    for words in _batches(path, form):
-        batch = form.signed(words)
-        least, most = min(least, batch.min()), max(most, batch.max())
-        are_whole = are_whole and least >= 0 and bool((batch == np.floor(batch)).all())
-        yield batch
-    if form.unit == "LLRs" and least >= 0 < most and (doubt := _doubt(form, most, are_whole)):
-        _log.warning(doubt)
-
-
-def _doubt(form: FrameFormat, most: float, are_whole: bool) -> str | None:
-    """What input with no negative LLR probably is, if it is not the all-zero word."""
-    if most == 1 and are_whole:
-        return (
-            "The input holds only 0 and 1, which were read as LLRs: 0 is an erasure, and 1 favours"
-            " the bit 0. If they are bits, write 1 for a 0 and -1 for a 1."
-        )
-    if most <= 1:
-        return "No LLR is negative or over 1. If they are probabilities, give ln P(0)/P(1) instead."
-    if not are_whole or math.isinf(most):
-        return None
-    bits = int(most).bit_length()
-    if form.word_bits:
-        return f"No LLR is negative. Are the words {bits} bits wide, and not {form.word_bits}?"
-    return (
-        "No LLR is negative, so each favours the bit 0. If they are two's-complement words, give"
-        f" their width: the largest, {int(most)}, needs --twos-complement {bits} or more."
-    )
+    values = map(form.signed, _batches(path, form))
+    if form.unit == "bits" or form.is_signed:
+        return values
+    return frame_signs.llrs(values, form)
 
 
 def _batches(path: Path | None, form: FrameFormat) -> Batches:
@@ -65,15 +41,14 @@ def _batches(path: Path | None, form: FrameFormat) -> Batches:
         try:
             yield from read(stream, name, form, size)
         except NotTextError as error:
-            hint = " If it is a binary dump, give its type with --binary." * (form.unit == "LLRs")
-            raise InputError(f"{error}{hint}") from None
+            if form.unit == "bits":
+                raise
+            raise InputError(f"{error} If it is a dump, give its type with --binary.") from None
 
 
 def _text_batches(stream: io.BufferedIOBase, name: str, form: FrameFormat, size: int) -> Batches:
-    parser, chunks = FrameParser(name, form), text_chunks(stream, name)
-    if form.radix != 10:
-        chunks = as_hexadecimal(chunks, form.radix, name)
-    for rows in textfiles.scan(chunks, name, hexadecimal=True):
+    parser = FrameParser(name, form)
+    for rows in rows_of_chunks(text_chunks(stream, name), name, form.radix):
         frames = list(parser.feed(rows))
         for start in range(0, len(frames), size):
             yield np.array(frames[start : start + size])
@@ -129,9 +104,9 @@ def _array_batches(path: Path, form: FrameFormat, size: int) -> Batches:
         with streams.reading(path) as stream:  # as MATLAB's `save -ascii` writes
             yield from _text_batches(stream, str(path), form, size)
         return
-    is_unsigned = form.unit == "bits" or form.word_bits
+    is_unsigned = form.unit == "bits" or form.word_bits or form.hard_llr is not None
     if array.dtype.kind not in ("biuf" if is_unsigned else "if"):
-        hint = " If they are words, give --twos-complement." * (array.dtype.kind == "u")
+        hint = " If they are words, give --twos-complement." if array.dtype.kind == "u" else ""
         raise InputError(f"{path} holds {array.dtype}, not {form.unit}.{hint}")
     if array.ndim not in (1, 2) or array.shape[-1] != form.width:
         advice = form.advice(array.shape[-1]) if array.ndim else ""

@@ -1,15 +1,15 @@
 """The native code file: a JSON object. docs/codes.md lists its fields."""
 
-import logging
 from typing import Any
 
 import attrs
 import numpy as np
 
 from polarlab._codes.code import Code
+from polarlab._codes.validation import require_length
 from polarlab._errors import InputError, unknown
 from polarlab.maths.crc import Crc
-from polarlab.maths.polynomials import leading_term_doubt
+from polarlab.maths.polynomials import may_lack_leading_term
 
 FORMAT = 1
 
@@ -77,15 +77,18 @@ def code_from_dict(content: Any) -> Code:
     if "crc" in content:
         fields["crc"] = _crc(content["crc"])
         written = content["crc"]["polynomial"]
-        if "K" not in content and (doubt := leading_term_doubt(written)):
-            logging.getLogger("polarlab").warning(
-                f"The CRC's polynomial {written} {doubt} If that term is left out, add it;"
-                " the field 'K' confirms this reading."
+        if "K" not in content and may_lack_leading_term(written):
+            raise InputError(
+                f"The CRC's polynomial {written} may lack its leading term. Write it with"
+                " that term, and confirm its degree by the field 'K'."
             )
     elif content.get("partitions"):
         raise InputError("'partitions' needs 'crc': each part ends with one.")
     if "convolution" in content:
         fields["convolution"] = _number(content["convolution"], 8, "'convolution'")
+    if content.get("shortened") and "sent" not in content:  # all other positions, in their order
+        require_length(content["N"])
+        fields["sent"] = np.setdiff1d(np.arange(content["N"]), content["shortened"])
     code = Code(**fields)
     for name in ("K", "E"):
         if content.get(name, getattr(code, name)) != getattr(code, name):

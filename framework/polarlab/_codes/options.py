@@ -24,7 +24,10 @@ Indices = NDArray[np.int64]
 DEFAULT_SEED = 1
 
 
-def _lower_case(value: object) -> str | None:
+def _polynomial(value: Any) -> str | tuple[int, ...] | None:
+    """A name or a number as lower-case text, or a list of coefficients."""
+    if isinstance(value, tuple | list):
+        return tuple(value)
     return None if value is None else str(value).lower()
 
 
@@ -36,15 +39,17 @@ class CodeOptions:
     matching: Literal["puncture", "shorten", "repeat"] | None = parameter(
         None, "Puncture the first N-E bits, shorten the last N-E, or repeat from the first."
     )
-    crc: str | None = parameter(
+    crc: str | tuple[int, ...] | None = parameter(
         None,
-        f"{', '.join(POLYNOMIALS)}, or a polynomial with its leading term, as 0xe21.",
-        converter=_lower_case,
+        f"{', '.join(POLYNOMIALS)}, or a polynomial with its leading term: 0xe21, [1,0,1,1].",
+        converter=_polynomial,
     )
     freeze: tuple[int, ...] | None = parameter(None, "Information rows to freeze.")
     unfreeze: tuple[int, ...] | None = parameter(None, "Frozen rows to make information.")
-    dynamic: str | None = parameter(
-        None, "Frozen bits: none, random, or an octal convolution, as 133.", converter=_lower_case
+    dynamic: str | tuple[int, ...] | None = parameter(
+        None,
+        "Frozen bits: none, random, or a convolution: 133 (octal), [1,1,1].",
+        converter=_polynomial,
     )
     seed: int | None = parameter(None, "Seed of dynamic=random (1 if left out).", low=0)
     systematic: bool | None = parameter(None, "Put the message and its CRC in the codeword.")
@@ -64,7 +69,8 @@ class CodeOptions:
     def __attrs_post_init__(self) -> None:
         if (self.E is None) != (self.matching is None):
             raise InputError("E and matching=puncture|shorten|repeat go together: give both.")
-        if self.crc and self.crc not in POLYNOMIALS and not re.fullmatch("0x[0-9a-f]+", self.crc):
+        is_unnamed = isinstance(self.crc, str) and self.crc not in POLYNOMIALS
+        if is_unnamed and not re.fullmatch("0x[0-9a-f]+", str(self.crc)):
             raise InputError(
                 f"crc must be one of {', '.join(POLYNOMIALS)} or a polynomial such as 0xe21,"
                 f" not '{self.crc}'."
@@ -74,7 +80,9 @@ class CodeOptions:
                 raise InputError(f"{name} has no effect without crc=.")
         if isinstance(self.partitions, numbers.Integral) and self.partitions < 1:
             raise InputError(f"partitions must be at least 1, not {self.partitions}.")
-        if self.dynamic and not re.fullmatch("none|random|[1-7][0-7]{0,20}", self.dynamic):
+        if isinstance(self.dynamic, str) and not re.fullmatch(
+            "none|random|[1-7][0-7]{0,20}", self.dynamic
+        ):
             raise InputError(
                 f"dynamic must be none, random or an octal number like 133, not '{self.dynamic}'."
             )
@@ -147,8 +155,8 @@ class EditedConstruction:
         def usable(K: int) -> Indices:
             try:
                 code = own if payload == K else attrs.evolve(self.construction, K=K).build()
-            except InputError:  # it is about a K that the user never gave
-                raise _cannot_grow(self.construction, self.options, len(useless) > 0) from None
+            except InputError as error:  # it is about a K that the user never gave
+                raise _cannot_grow(self.construction, self.options, useless, error) from None
             return np.setdiff1d(code.information, useless)
 
         sizes = range(payload + crc_bits, payload + crc_bits + len(useless) + 1)
@@ -181,17 +189,16 @@ class EditedConstruction:
         return attrs.evolve(own, information=rows, constraints=sums, convolution=None)
 
 
-def _cannot_grow(part: Any, options: CodeOptions, loses_rows: bool) -> InputError:
-    causes = ["crc"] * (options.crc is not None) + [f"matching={options.matching}"] * loses_rows
-    remedy = (
-        "Leave K out to accept a smaller payload."
-        if attrs.fields(type(part)).K.default is None
-        else "To accept a smaller payload, write the code with `polarlab code --out FILE`, and give"
-        " these options to file:path=FILE."
-    )
+def _cannot_grow(part: Any, options: CodeOptions, useless: Indices, error: Exception) -> InputError:
+    causes = [] if options.crc is None else ["crc"]
+    if len(useless):
+        causes.append(f"matching={options.matching}")
+    need = f"With {' and '.join(causes)}, this code needs more information rows to keep K={part.K}"
+    if attrs.fields(type(part)).K.default is None:  # it may be given K, and says why not this one
+        return InputError(f"{need}. {error}")
     return InputError(
-        f"With {' and '.join(causes)}, this code needs more information rows to keep K={part.K},"
-        f" but its set is fixed. {remedy}"
+        f"{need}, but its set is fixed. To accept a smaller payload, write the code with `polarlab"
+        " code --out FILE`, and give these options to file:path=FILE."
     )
 
 
@@ -238,7 +245,7 @@ def _cuts(N: int, options: CodeOptions) -> tuple[int, ...]:
         nearest = ",".join(str(k * N // parts) for k in range(1, min(parts, 9)))
         raise InputError(
             f"N={N} rows cannot be cut into {parts} equal parts. Give the cuts, as"
-            f" partitions=[{nearest}{',...' * (parts > 9)}]."
+            f" partitions=[{nearest}{',...' if parts > 9 else ''}]."
         )
     return tuple(range(N // parts, N, N // parts))
 

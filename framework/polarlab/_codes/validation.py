@@ -73,7 +73,7 @@ def _require_sizes(code: Layout) -> None:
     if code.segments < 1 or not 0 <= code.filler < code.segments or code.padding < 0:
         raise InputError("A code has segments >= 1, 0 <= filler < segments and padding >= 0.")
     if code.K < 1:
-        rows, crc = len(code.information), f" and a CRC of {code.crc_bits} bits" * bool(code.crc)
+        rows, crc = len(code.information), f" and a CRC of {code.crc_bits} bits" if code.crc else ""
         raise InputError(f"With {rows} information rows{crc}, no payload is left.")
     limits.require("E", code.E, limits.SENT_BITS)
     limits.require("N times the number of segments", code.N * code.segments, limits.SENT_BITS)

@@ -4,7 +4,7 @@ import re
 
 import attrs
 
-from polarlab._errors import InputError
+from polarlab.textfiles import Row
 
 #: The keys of each axis.
 AXES = {
@@ -35,8 +35,8 @@ LOOSE_FRAMES = re.compile(_COUNT.format(r"(frame|block|trial|packet|(code)?word|
 
 #: Words of columns that describe a point, and are neither a rate nor a curve's name.
 _ASIDES = re.compile(
-    r"gain|ratio|gap|diff|std|stderr|stdev|ci\d*|status|notes?|comments?|(run)?time|seconds"
-    r"|elapsed|date|throughput|thr|latency|err(or)?s|be"
+    r"gain|ratio|gap|diff|std|stderr|stdev|ci\d*|status|notes?|comments?|remarks?|(run)?time|seconds"
+    r"|elapsed|date|throughput|thr|latency|err(or)?s|be|iter(ation)?s"
 )
 _INTERVAL_END = re.compile(r"(?i)er[\W_]+(lo|low|hi|high)\W*$")
 _PERCENT = re.compile(r"(?i)(\bin\s*)?(%|per\s?cent(age)?|pct)")
@@ -75,7 +75,11 @@ class Heading:
     @property
     def is_rate(self) -> bool:
         """Whether it mentions an error rate of any kind."""
-        return any(keys & {self.key, *self.words} for keys in RATES.values())
+        return any(self.key in RATES[metric] or self.mentions(metric) for metric in RATES)
+
+    def mentions(self, metric: str) -> bool:
+        squeezed = re.sub(r"[\W_]", "", self.text.lower())
+        return any(key in (squeezed if "rate" in key else self.words) for key in RATES[metric])
 
     @property
     def is_aside(self) -> bool:
@@ -86,15 +90,21 @@ class Heading:
         is_loose = LOOSE_ERRORS.fullmatch(self.key) or LOOSE_FRAMES.fullmatch(self.key)
         return bool(is_loose) or self.key in ERRORS | FRAMES
 
-    def rate(self, value: float, cell: str, place: str) -> float:
-        """The rate that a cell of this column stands for."""
+    @property
+    def has_scale(self) -> bool:
+        """Whether it says that values are not written as they are."""
+        return any(each.search(self.text) for each in (_PERCENT, _LOGARITHM, _OTHER_SCALE))
+
+    def value(self, row: Row, column: int) -> float:
+        """What a cell of this column stands for."""
+        value = row.number(column)
         if _PERCENT.search(self.text):
-            return value if cell.endswith("%") else value / 100
+            return value if row.cell(column).endswith("%") else value / 100
         if _LOGARITHM.search(self.text) and not self.text.startswith("-"):
             return 10 ** min(value, 1)
         if _OTHER_SCALE.search(self.text):
-            raise InputError(
-                f"{place}: the scale of '{self.text}' is not understood. Give rates as they are,"
-                " in % or as log10."
+            raise row.error(
+                f"the scale of '{self.text}' is not understood. Give values as they are, in % or"
+                " as log10."
             )
         return value

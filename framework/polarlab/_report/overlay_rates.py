@@ -2,6 +2,8 @@
 
 import logging
 import math
+import re
+from pathlib import Path
 
 import attrs
 
@@ -9,7 +11,8 @@ from polarlab._errors import InputError
 from polarlab._report import headings
 from polarlab._report.headings import Heading
 from polarlab.maths.intervals import interval
-from polarlab.textfiles import Cells
+from polarlab.textfiles import Row, Table
+from polarlab.textfiles._cells import spelling
 
 #: The value, and the ends of its interval or NaN.
 Point = tuple[float, float, float]
@@ -23,13 +26,15 @@ class Rate:
     heading: Heading = Heading("")
     counts: tuple[int, int] | None = None
 
-    def point(self, row: Cells) -> Point:
+    def point(self, row: Row) -> Point:
         rate = math.nan
         if self.column is not None:
-            rate = self.heading.rate(row.number(self.column), row.text(self.column), row.place)
+            rate = self.heading.value(row, self.column)
         if rate < 0 or rate > 1:
-            hint = " If these are percentages, put % in the column's name." * (1 < rate <= 100)
-            raise InputError(f"{row.place}: an error rate is from 0 to 1, not {rate:g}.{hint}")
+            hint = " If these are percentages, put % in the column's name." if rate > 1 else ""
+            raise InputError(
+                f"{row.place}: a rate of '{self.heading.text}' is from 0 to 1, not {rate:g}.{hint}"
+            )
         errors, frames = map(row.count, self.counts) if self.counts else (math.nan, math.nan)
         if errors > frames:
             raise InputError(f"{row.place} has more errors than frames.")
@@ -39,21 +44,19 @@ class Rate:
             raise InputError(f"{row.place}: {errors:.0f} errors in {frames:.0f} are not {rate:g}.")
         return errors / frames, *interval(int(errors), int(frames))
 
-    def faults(self, rows: list[Cells]) -> int:
-        """The number of rows that give no point."""
-        count = 0
-        for row in rows:
-            try:
+    def fits(self, rows: list[Row]) -> bool:
+        """Whether every row gives a point."""
+        try:
+            for row in rows:
                 self.point(row)
-            except InputError:
-                count += 1
-        return count
+        except InputError:
+            return False
+        return True
 
 
-def rates(
-    header: list[Heading], rows: list[Cells], axis: int, metric: str, path: str
-) -> dict[str, Rate]:
+def rates(table: Table, axis: int, metric: str, advice: str) -> dict[str, Rate]:
     """The curves in a row, by name. A lone curve has no name."""
+    header, rows, path = list(map(Heading, table.header)), table.rows, table.rows[0].source
 
     def find(keys: set[str]) -> list[int]:
         return [k for k, heading in enumerate(header) if heading.key in keys]
@@ -69,7 +72,7 @@ def rates(
         return {"": attrs.evolve(lone, counts=(errors[0], frames[0]))}
     if own:
         return {"": _with_loose_counts(lone, header, rows) if metric == "bler" else lone}
-    if wide := _wide(header, rows, axis, metric, path):
+    if wide := _wide(table, header, axis, metric, advice):
         return wide
     if metric == "bler" and (counted := _with_loose_counts(lone, header, rows)).counts:
         return {"": counted}
@@ -77,35 +80,59 @@ def rates(
     raise InputError(f"{path} has no column {metric}. It has: {names}.")
 
 
-def _with_loose_counts(rate: Rate, header: list[Heading], rows: list[Cells]) -> Rate:
+def _with_loose_counts(rate: Rate, header: list[Heading], rows: list[Row]) -> Rate:
     errors = [k for k, each in enumerate(header) if headings.LOOSE_ERRORS.fullmatch(each.key)]
     frames = [k for k, each in enumerate(header) if headings.LOOSE_FRAMES.fullmatch(each.key)]
     if len(errors) != 1 or len(frames) != 1:
         return rate
     counted = attrs.evolve(rate, counts=(errors[0], frames[0]))
-    return rate if counted.faults(rows) else counted
+    return counted if counted.fits(rows) else rate
 
 
 def _wide(
-    header: list[Heading], rows: list[Cells], axis: int, metric: str, path: str
+    table: Table, header: list[Heading], axis: int, metric: str, advice: str
 ) -> dict[str, Rate]:
     """A curve for each column that mentions the metric or, if none names a rate, each other."""
-    wide = [k for k, heading in enumerate(header) if heading.words & headings.RATES[metric]]
+    path = table.rows[0].source
+    wide = [k for k, heading in enumerate(header) if heading.mentions(metric)]
     if not wide and not any(each.is_rate or each.key in headings.ERRORS for each in header):
         known = {"", *headings.NAMES, *headings.AXIS_KEYS, *headings.VAGUE_AXES}
-        wide = [
-            k for k, h in enumerate(header) if k != axis and h.key not in known and not h.is_count
-        ]
-    found = {k: Rate(k, header[k]) for k in wide}
-    kept = {
-        k: rate
-        for k, rate in found.items()
-        if not rate.heading.is_aside and 2 * rate.faults(rows) <= len(rows)
-    }
-    if kept and (others := [header[k].text for k in found if k not in kept]):
-        log = logging.getLogger("polarlab")
-        log.warning(f"{path}: left out, as they seem to hold no {metric}: {', '.join(others)}.")
-    names = ["" if header[k].text == "y" else header[k].bare for k in kept or found]
+        wide = [k for k, h in enumerate(header) if h.key not in known and not h.is_count]
+        wide = [k for k in wide if k != axis and _has_numbers(table, k)]
+        _require_plain_title(table, metric, advice)
+    if asides := [header[k].text for k in wide if header[k].is_aside]:
+        logging.getLogger("polarlab").info(f"{path}: not drawn: {', '.join(asides)}.")
+    found = {k: Rate(k, header[k]) for k in wide if not header[k].is_aside}
+    for rate in found.values():
+        try:
+            for row in table.rows:
+                rate.point(row)
+        except InputError as error:
+            raise InputError(f"{error} To leave the column out, call it - {advice}") from None
+    names = ["" if header[k].text == "y" else header[k].bare for k in found]
     if len(set(names)) < len(names):
         raise InputError(f"{path} has two columns of one meaning. Give each curve its own name.")
-    return dict(zip(names, (kept or found).values(), strict=True))
+    return dict(zip(names, found.values(), strict=True))
+
+
+def _has_numbers(table: Table, column: int) -> bool:
+    """A column of remarks has none."""
+    return any(spelling(row.cell(column).rstrip("% ")) for row in table.rows)
+
+
+def _require_plain_title(table: Table, metric: str, advice: str) -> None:
+    """Columns that name no rate hold the plot's, unless the title or the file's name disagrees."""
+    path = table.rows[0].source
+    title = Heading(" ".join([*table.preamble.split("\n")[-8:], table.name, Path(path).stem]))
+    for other in headings.RATES.keys() - {metric}:
+        if title.mentions(other):
+            raise InputError(
+                f"{path} speaks of the {other.upper()}, and its columns do not say which rate they"
+                f" hold. Give --metric {other}, or put {metric} in their names, {advice}"
+            )
+    has_scale = any(Heading(name).has_scale for name in table.header)
+    if re.search(r"(?i)%|per\s?cent|\blog(10)?\W*\(", table.preamble) and not has_scale:
+        raise InputError(
+            f"The title of {path} speaks of a scale, and its columns do not. Put {metric}, and"
+            f" any % or log10, in their names, {advice}"
+        )

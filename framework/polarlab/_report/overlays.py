@@ -16,27 +16,33 @@ from polarlab._report.headings import AXES, AXIS_KEYS, RATES, VAGUE_AXES, Headin
 from polarlab._report.overlay_groups import curve_names
 from polarlab._report.overlay_rates import Point, rates
 from polarlab.figures import Series
-from polarlab.textfiles import Cells, Table
+from polarlab.textfiles import Row, Table
 
 _log = logging.getLogger("polarlab")
 #: The status of a line that Sionna writes over as a point goes on.
 _UNFINISHED = re.compile(r"iter: \d+/\d+")
 
 
-def read_overlay(path: str | Path, parameter: str | None, metric: str) -> tuple[str, list[Series]]:
-    """A file's curves of `metric` along `parameter`, and that parameter: the file's own if None."""
+def read_overlay(
+    path: str | Path, parameter: str | None, metric: str, is_stated: bool = False
+) -> tuple[str, list[Series]]:
+    """A file's curves of `metric` along `parameter`, and that parameter: the file's own if None.
+
+    A column such as `snr` is taken as `parameter` only if the user has stated that.
+    """
     if metric not in RATES:
         raise InputError(f"An overlay holds bler or ber, not {metric}.")
     path, columns = sheets.split_columns(str(path))
     axes = {*VAGUE_AXES, *AXIS_KEYS, Heading(parameter or "x").key}
-    tables = sheets.read(path, columns, lambda name: Heading(name).key in axes)
+    tables = sheets.read(path, lambda name: Heading(name).key in axes)
+    tables = [_with_names(table, columns, path) for table in tables]
     found: list[Series] = []
-    for group, whole in tables:
+    for whole in tables:
         title = re.search(r"^title *= *(.+)", whole.preamble, re.MULTILINE)
         for table in _side_by_side(whole, axes):
-            parameter, column = _axis(table, path, parameter)
+            parameter, column = _axis(table, path, parameter, is_stated)
             for name, points in _curves(table, column, metric, path).items():
-                label = labels.join([group * (len(tables) > 1), name])
+                label = labels.join([whole.name, name]) if len(tables) > 1 else name
                 label = label or (title[1].strip() if title else Path(path).stem)
                 y, low, high = zip(*(points[x] for x in sorted(points)), strict=True)
                 found.append(Series(label, sorted(points), y, low, high, "marked"))
@@ -51,6 +57,28 @@ def read_overlay(path: str | Path, parameter: str | None, metric: str) -> tuple[
     return parameter, [attrs.evolve(s, label=n) for s, n in zip(found, names, strict=True)]
 
 
+def _with_names(table: Table, columns: list[str] | None, path: str) -> Table:
+    """The table under the user's names. With no names at all, only a pair of columns is read."""
+    width = len(table.header)
+    if columns is not None and len(columns) != width:
+        raise InputError(f"{path} has {width} columns, but {len(columns)} are named.")
+    if columns is not None or any(table.header):
+        return attrs.evolve(table, header=columns or table.header)
+    if width != 2 or re.search(r"[^\W\d]", table.preamble):
+        example = ",".join(["ebn0", *["-"] * (min(width, 12) - 2), "bler"])
+        raise InputError(
+            f"{path} has {width} columns, and no header that names an x axis. Say which is which,"
+            f" with - for one to leave out, as in {path}{sheets.COLUMNS}{example}"
+        )
+    return attrs.evolve(table, header=["x", "y"])
+
+
+def _renaming(header: list[str], path: str) -> str:
+    """The end of a message, which shows how to give the columns other names."""
+    names = ",".join(name.replace(",", " ") or "-" for name in header)
+    return f"as in '{path}{sheets.COLUMNS}{names}'"
+
+
 def _side_by_side(table: Table, axes: set[str]) -> Iterator[Table]:
     """The parts of a table whose x column comes again, each with points of its own."""
     keys = [Heading(re.sub(r"\.\d+$", "", name)).key for name in table.header]
@@ -63,11 +91,11 @@ def _side_by_side(table: Table, axes: set[str]) -> Iterator[Table]:
         columns = [*range(starts[0]), *range(start, end)]
         header = [table.header[starts[0] if k == start else k] for k in columns]
         rows = [row for row in table.rows if any(row.cells[start:end])]
-        rows = [attrs.evolve(row, cells=[row.text(k) for k in columns]) for row in rows]
-        yield Table(table.preamble, header, rows)
+        rows = [attrs.evolve(row, cells=[row.cell(k) for k in columns]) for row in rows]
+        yield attrs.evolve(table, header=header, rows=rows)
 
 
-def _axis(table: Table, path: str, parameter: str | None) -> tuple[str, int]:
+def _axis(table: Table, path: str, parameter: str | None, is_stated: bool) -> tuple[str, int]:
     """The channel parameter that is plotted, and its column."""
     keys = [Heading(name).key for name in table.header]
     erasure_or_flip = re.search(r"\b(BEC|BSC)\b", table.preamble)
@@ -78,45 +106,70 @@ def _axis(table: Table, path: str, parameter: str | None) -> tuple[str, int]:
         offered[parameter] = keys.index(Heading(parameter).key)
     if (parameter := parameter or next(iter(offered), None)) in offered:
         return parameter, offered[parameter]
+    if offered:
+        has = " and ".join(offered)
+        raise InputError(f"{path} has no column {parameter} for the x axis. It has {has}.")
     for vague, meanings in VAGUE_AXES.items():
-        if vague in keys and parameter and not offered and parameter in (meanings or [parameter]):
-            _log.warning(f"{path} does not say what '{vague}' is. It is taken as {parameter}.")
+        if vague not in keys:
+            continue
+        if is_stated and parameter and parameter in (meanings or [parameter]):
+            _log.info(f"{path}: '{table.header[keys.index(vague)]}' is read as {parameter}.")
             return parameter, keys.index(vague)
-    has = f"It has {' and '.join(offered)}."
-    if not offered:
-        has = f"Name the column in the file, or name every column as in {path}:columns=ebn0,bler"
-    raise InputError(f"{path} has no column {parameter or 'such as ebn0'} for the x axis. {has}")
+        choices = meanings or (parameter or "ebn0",)
+        header = [choices[0] if key == vague else table.header[k] for k, key in enumerate(keys)]
+        raise InputError(
+            f"{path} does not say what its '{table.header[keys.index(vague)]}' is. Give"
+            f" {' or '.join(f'--x {choice}' for choice in choices)} to plot along what it is, or"
+            f" name the column, {_renaming(header, path)}"
+        )
+    raise InputError(
+        f"{path} has no column {parameter or 'such as ebn0'} for the x axis. Name one,"
+        f" {_renaming(table.header, path)}"
+    )
 
 
 def _curves(table: Table, axis: int, metric: str, path: str) -> dict[str, dict[float, Point]]:
     """Each curve's points by x."""
     header = [Heading(name) for name in table.header]
-    rows = list(_rows_along(table, header, axis))
-    columns = rates(header, rows, axis, metric, path)
-    names = curve_names(header, rows, axis, [rate.column for rate in columns.values()], path)
+    rows, advice = list(_rows_along(table, header, axis)), _renaming(table.header, path)
+    if not rows:
+        return {}
+    columns = rates(attrs.evolve(table, rows=rows), axis, metric, advice)
+    names = curve_names(header, rows, axis, [rate.column for rate in columns.values()], advice)
     curves: dict[str, dict[float, Point]] = {}
     for name, row in zip(names, rows, strict=True):
+        x = _x(header[axis], row, axis)
         for heading, rate in columns.items():
             if math.isnan((point := rate.point(row))[0]):
                 continue
             points = curves.setdefault(labels.join([name, heading]), {})
-            if row.number(axis) in points:
+            if x in points:
                 raise InputError(
-                    f"{row.place} repeats {table.header[axis]} = {row.text(axis)}. If it starts"
+                    f"{row.place} repeats {table.header[axis]} = {row.cell(axis)}. If it starts"
                     " another curve, name the curves in a column 'label'."
                 )
-            points[row.number(axis)] = point
+            points[x] = point
     return curves
 
 
-def _rows_along(table: Table, header: list[Heading], axis: int) -> Iterator[Cells]:
+def _x(heading: Heading, row: Row, axis: int) -> float:
+    x = heading.value(row, axis)
+    is_probability = heading.key in AXES["epsilon"] | AXES["p"]
+    if is_probability and not 0 <= x <= 1:
+        raise row.error(f"{x:g} is no probability. If it is a percentage, put % in the header.")
+    if math.isinf(x):
+        raise row.no_number(row.cell(axis))
+    return x
+
+
+def _rows_along(table: Table, header: list[Heading], axis: int) -> Iterator[Row]:
     """The finished rows, but for those that lie along another axis."""
     others = [k for k, heading in enumerate(header) if heading.key in AXIS_KEYS and k != axis]
     for row, following in itertools.zip_longest(table.rows, table.rows[1:]):
-        is_repeated = following is not None and following.text(axis) == row.text(axis)
+        is_repeated = following is not None and following.cell(axis) == row.cell(axis)
         if is_repeated and _UNFINISHED.fullmatch(row.cells[-1]):
             continue
         if not math.isnan(row.number(axis)):
             yield row
-        elif not any(map(row.text, others)):
+        elif any(row.cells) and not any(map(row.cell, others)):
             raise InputError(f"{row.place} has no value of {table.header[axis]}.")

@@ -181,7 +181,7 @@ class Request:
             raise InputError("An overlay lies along a channel's parameter, and this plot does not.")
         for path in self._overlays:
             parameter, outside = read_overlay(
-                path, drawn.parameter and last_key(drawn.parameter), ys[0]
+                path, drawn.parameter and last_key(drawn.parameter), ys[0], is_stated=bool(self.x)
             )
             lines = drawn.lines + [Line(series, path) for series in outside]
             drawn = attrs.evolve(

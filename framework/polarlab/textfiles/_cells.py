@@ -1,118 +1,96 @@
-"""Splits the lines of a table into cells, so that each stays under its column's name."""
+"""The cells of one line, and the number that a cell spells."""
 
 import csv
-import itertools
-import logging
+import functools
 import re
-import unicodedata
-from collections.abc import Sequence
 
-from polarlab._errors import InputError
+#: From the strongest to the weakest. The first that stands in a line divides it.
+SEPARATORS = "|;\t,"
+BLANKS = " "
 
+# One way to match each text, so that a long run of digits cannot make the search quadratic.
+_DECIMAL = r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)"
+#: C ends numbers with a type, as in 7u and 1.5f, and a spreadsheet may start them with a quote.
+_NUMBER = re.compile(rf"'?((?i:{_DECIMAL}))[uU]?L{{0,2}}|(?=.*[.eE][-\d]*[fF])({_DECIMAL})[fF]")
+#: A word of bits as C, Verilog and VHDL write it: 0x1F, 0b101, 8'h1F, x"1F".
+_LITERAL = re.compile(r"""(?:(\d{0,7})'s?|0|(?=x"))([hxbd])"?([\da-f][\da-f_]*)"?[ul]*""", re.I)
+_TRUTH = {"true": "1", "false": "0"}
+_QUOTED = re.compile(r'"[^"]*"')
 #: A word with its unit, as `Eb/N0 [dB]` or `3 %`, or something quoted.
-_WORD = re.compile(r'"[^"]*"|\S+(?:\s+(?:[(\[]\S*|(?:in )?(?:dB|%)(?!\S)))*')
-_PHRASE = re.compile(r"\S+(?: \S+)*")
-Line = tuple[int, str]
+_WORD = re.compile(r'"[^"]*"|\S+(?:\s+(?:[(\[][^\d\s]\S*|(?:in )?(?:dB|%)(?!\S)))*')
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    """The cells of one line on its own. A space stands for any run of blanks."""
-    if delimiter == " ":
-        return [_tidy(word.strip('"')) for word in _WORD.findall(line)]
+def separator_of(line: str) -> str:
+    """What divides a line. A comma is a decimal one where something else divides.
+
+    >>> [separator_of(line) for line in ("1,5;2,5", "1,5 2,5", "1, 5, 2,5", "3,5,6;")]
+    [';', ' ', ',', ',']
+    """
+    bare = _QUOTED.sub("0", line).strip().rstrip(SEPARATORS + " ") if line else ""
+    separator = next((each for each in SEPARATORS if each in bare), None)
+    if separator is None:
+        return BLANKS if " " in bare else next((s for s in SEPARATORS if s in line), BLANKS)
+    words = bare.split()
+    if separator == "," and len(words) > 1 and all(map(_is_whole_cell, words)):
+        return BLANKS
+    return separator
+
+
+def _is_whole_cell(word: str) -> bool:
+    return word == word.strip(",") and bool(_NUMBER.fullmatch(word))
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of one line, without their quotes and the blanks around them."""
+    if separator == BLANKS:
+        return [word[1:-1] if _QUOTED.fullmatch(word) else word for word in _WORD.findall(line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
     try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    return [_tidy(cell) for cell in cells]
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:  # a cell is longer than the module allows
+        return [line]
+    return [cell.strip() for cell in cells]
 
 
-def _tidy(cell: str) -> str:
-    if not cell.isascii():
-        visible = "".join(c for c in cell if unicodedata.category(c) != "Cf")
-        cell = unicodedata.normalize("NFC", visible)
-    return " ".join(cell.split())
+def spelling(cell: str, radix: int = 10) -> str | None:
+    """The number in a cell as Python writes it, or None if there is none.
+
+    Words in radix 16 and 2 keep their leading zeros, and start with 0x and 0b.
+
+    >>> [spelling(cell) for cell in ("-1,5", "7u", "TRUE", "12'h1_F", "7x")], spelling("0b", 16)
+    (['-1.5', '7', '1', '0x01f', None], '0x0b')
+    """
+    if radix != 10:
+        if _digits(radix).fullmatch(cell):
+            return f"{'0x' if radix == 16 else '0b'}{cell.lower().replace('_', '')}"
+    elif number := _NUMBER.fullmatch(cell):
+        return (number[1] or number[2]).replace(",", ".")
+    literal = _LITERAL.fullmatch(cell)
+    if literal is None:
+        return _TRUTH.get(cell.lower())
+    bits, letter, digits = int(literal[1] or 0), literal[2].lower(), literal[3].replace("_", "")
+    if letter in "hx":
+        return "0x" + digits.lower().zfill(bits // 4)
+    if letter == "b":
+        return None if digits.strip("01") else "0b" + digits.zfill(bits)
+    return digits if literal[1] is not None and digits.isdigit() else None
 
 
-def grid(
-    header: str, lines: Sequence[Line], delimiter: str, name: str
-) -> tuple[list[str], list[list[str]]]:
-    """The names in `header`, and the cells of each numbered line."""
-    names, rows = split(header, delimiter), [split(text, delimiter) for _, text in lines]
-    if delimiter == " " or (delimiter == "\t" and _tabs_only_align(names, rows)):
-        return _aligned(header, lines, name)
-    return names, rows
+@functools.cache
+def _digits(radix: int) -> re.Pattern[str]:
+    return re.compile(r"[\da-fA-F][\da-fA-F_]*" if radix == 16 else r"[01][01_]*")
 
 
-def _tabs_only_align(names: list[str], rows: list[list[str]]) -> bool:
-    """A spreadsheet writes one tab for each cell. A person types as many as line the text up."""
-    named = [k for k, name in enumerate(names) if name]
-    filled = [[k for k, cell in enumerate(row) if cell] for row in rows]
-    if any(len(each) == len(named) and each != named for each in filled):
-        return True
-    has_spaces = any(re.search(r"\d [-.\d]*[.e]", cell) for row in rows for cell in row[:1])
-    return has_spaces or any(each[-1] >= len(names) for each in filled if each)
+def value_of(number: str) -> float:
+    """The value of a `spelling`. A word of more than 64 bits counts as 2^64."""
+    if number.startswith(("0x", "0b")):
+        return float(min(int(number, 0), 1 << 64))
+    return float(number)
 
 
-def _aligned(header: str, lines: Sequence[Line], name: str) -> tuple[list[str], list[list[str]]]:
-    """Cells between blanks. A line that is short of cells is placed by where they stand."""
-    header, texts = header.replace("\t", " \t").expandtabs(), [t.expandtabs() for _, t in lines]
-    heads = _heads(header, texts)
-    rows = [_words(text, len(heads)) for text in texts]
-    if all(len(row) == len(heads) + 1 and row[0].end() <= heads[0].start() for row in rows):
-        rows = [row[1:] for row in rows]  # the index that pandas prints has no name
-    full = [row for row in [heads, *rows] if len(row) == len(heads)]
-    spans = [
-        (min(word.start() for word in column), max(word.end() for word in column))
-        for column in zip(*full, strict=True)
-    ]
-    gaps = _gaps(heads)
-    cells = [
-        _texts(row)
-        if len(row) >= len(heads)
-        else _placed(row, spans, gaps, f"{name}, line {number}")
-        for (number, _), row in zip(lines, rows, strict=True)
-    ]
-    return _texts(heads), cells
-
-
-def _heads(header: str, texts: list[str]) -> list[re.Match[str]]:
-    """Single spaces lie inside names, as in `bit errors`, if the rows show that they do."""
-    words, phrases = list(_WORD.finditer(header)), list(_PHRASE.finditer(header))
-    if any(len(_WORD.findall(text)) == len(words) for text in texts):
-        return words
-    fits = any(len(_words(text, len(phrases))) == len(phrases) for text in texts)
-    return phrases if fits and len(phrases) > 1 else words
-
-
-def _words(text: str, count: int) -> list[re.Match[str]]:
-    words, phrases = list(_WORD.finditer(text)), list(_PHRASE.finditer(text))
-    return phrases if len(words) > count == len(phrases) else words
-
-
-def _texts(words: list[re.Match[str]]) -> list[str]:
-    return [_tidy(word[0].strip('"')) for word in words]
-
-
-def _gaps(words: list[re.Match[str]]) -> set[int]:
-    return {b.start() - a.end() for a, b in itertools.pairwise(words)}
-
-
-def _placed(
-    words: list[re.Match[str]], spans: list[tuple[int, int]], gaps: set[int], place: str
-) -> list[str]:
-    under = [
-        [k for k, (start, end) in enumerate(spans) if word.start() < end and start < word.end()]
-        for word in words
-    ]
-    are_columns = all(a[1] < b[0] for a, b in itertools.pairwise(spans))
-    columns = [each[0] for each in under if len(each) == 1]
-    if are_columns and len(set(columns)) == len(words):
-        found = dict(zip(columns, _texts(words), strict=True))
-        return [found.get(k, "") for k in range(len(spans))]
-    cause = f"{place} has {len(words)} cells under {len(spans)} names"
-    if _gaps(words) != {1} and len(gaps | _gaps(words)) > 1:  # else no room is left for a blank
-        raise InputError(f"{cause}, and does not line up with them. Write - in each blank cell.")
-    logging.getLogger("polarlab").warning(
-        f"{cause}, so the last are taken as blank. If others are, write - in each blank cell."
-    )
-    return _texts(words)
+def is_word(cell: str) -> bool:
+    """Whether a cell is text, and not a number with a slip in it, as 7x, l3 or #N/A."""
+    if cell.startswith("#") or spelling(cell):
+        return False
+    return bool(re.search(r"[^\W\d]{2}|^[^\W\d](\s|$)|^[^\W\dlIO]\w*$", cell))

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +10,8 @@ from pathlib import Path
 from polarlab import limits
 from polarlab._errors import InputError
 
-#: Among all the encodings that it knows, the library misreads a Unicode minus sign.
+#: In order of preference. The library's own ranking favours letters, and so it would read the
+#: Unicode minus signs of a short line of numbers as Windows-1252.
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 #: No text holds these characters. A binary dump of small numbers is valid UTF-8, and does.
 _CONTROL = re.compile(r"[\x00-\x06\x0e-\x19]")
@@ -27,8 +29,10 @@ def encoding_of(content: bytes) -> str | None:
     """The encoding of a text, or of a stream's first block. It is None for what is not text."""
     import charset_normalizer  # kept out of every command's start
 
-    match = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS).best()
-    return None if match is None else match.encoding
+    matches = charset_normalizer.from_bytes(
+        content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+    )
+    return min((match.encoding for match in matches), key=_ENCODINGS.index, default=None)
 
 
 def read_text(path: str | Path, limit: int | None = None) -> str:
@@ -48,24 +52,6 @@ def decode_text(content: bytes, name: str) -> str:
     """
     text = _decoder(content, name).decode(content, final=True)
     return _plain(text, name)
-
-
-def line_chunks(stream: io.BufferedIOBase, name: str) -> Iterator[list[str]]:
-    """The lines of a stream of any length, in lists of those that have arrived together.
-
-    >>> list(line_chunks(io.BytesIO(b"3\\r\\n5\\r\\n6"), "set.txt"))
-    [['3', '5'], ['6']]
-    """
-    unfinished = ""
-    for chunk in text_chunks(stream, name):
-        *lines, rest = chunk.split("\n")
-        if lines:
-            yield [unfinished + lines[0], *lines[1:]]
-            unfinished = ""
-        unfinished += rest
-        limits.require(f"The length of a line of {name}", len(unfinished), limits.FILE_BYTES)
-    if unfinished:
-        yield [unfinished]
 
 
 def text_chunks(stream: io.BufferedIOBase, name: str) -> Iterator[str]:

@@ -69,7 +69,8 @@ def _array(kind: str, sizes: dict[str, int], words: list[str]) -> NDArray[Any] |
     height, width = sizes.get("rows", 1), sizes.get("columns", 1)
     if not is_sparse:
         return values.reshape(height, width)
-    limits.require("The size of a sparse matrix", height * width, limits.FILE_BYTES)
+    if height * width > limits.FILE_BYTES:
+        return None
     matrix, (rows, columns, entries) = np.zeros((height, width)), values.reshape(sizes["nnz"], 3).T
     matrix[rows.astype(int) - 1, columns.astype(int) - 1] = entries
     return matrix

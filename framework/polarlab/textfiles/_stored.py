@@ -40,8 +40,9 @@ def stored_arrays(content: bytes, name: str) -> dict[str, NDArray[Any]] | None:
 
 
 def named_arrays(variables: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
-    """Each variable as real numbers in up to two dimensions. Anything else gives an empty array.
+    """Each variable as real numbers in up to two dimensions.
 
+    Anything else gives an empty array, and so does one that is over the limit of a file's size.
     Fields of structures, and the members of lists that are no matrix, get names with dots.
 
     >>> list(named_arrays({"code": {"N": 8, "sets": [[3], [5, 6]]}}))
@@ -72,13 +73,17 @@ def _members(value: Any) -> Mapping[str, Any]:
 
 
 def _real(value: Any) -> NDArray[Any]:
+    if hasattr(value, "toarray"):  # a sparse matrix
+        if math.prod(value.shape) > limits.FILE_BYTES:
+            return np.empty(0)
+        value = (value.astype(np.uint8) if np.isin(value.data, (0, 1)).all() else value).toarray()
     try:
-        array = np.squeeze(value.toarray() if hasattr(value, "toarray") else value)
+        array = np.squeeze(value)
     except ValueError:  # rows of unequal length
         return np.empty(0)
     if array.dtype.kind not in "biuf" or array.ndim > 2:
         return np.empty(0)
-    return array.astype(np.uint8 if array.dtype in (np.bool_, np.uint8) else float)
+    return array.astype(np.uint8 if array.dtype in (np.bool_, np.uint8) else float, copy=False)
 
 
 def _npy(content: bytes) -> dict[str, Any]:
@@ -98,7 +103,7 @@ def _npz(content: bytes) -> dict[str, Any]:
 
 
 def _mat(content: bytes) -> dict[str, Any]:
-    """Each variable is read apart, so that an object which SciPy cannot read spoils no other."""
+    """Each variable is read apart, so that one that is huge or unreadable spoils no other."""
     from scipy.io import matlab
 
     file = io.BytesIO(content)
@@ -107,8 +112,12 @@ def _mat(content: bytes) -> dict[str, Any]:
     size = 0
     for name, part in parts:
         try:
-            size += sum(math.prod(shape) for _, shape, _ in matlab.whosmat(part))
-            limits.require("Its number of values", size, limits.FILE_BYTES)
+            dense = (shape for _, shape, kind in matlab.whosmat(part) if kind != "sparse")
+            own = sum(map(math.prod, dense))
+            if size + own > limits.FILE_BYTES:
+                variables[name] = None
+                continue
+            size += own
             with warnings.catch_warnings(action="ignore"):
                 variables |= matlab.loadmat(part, simplify_cells=True)
         except (TypeError, NotImplementedError):

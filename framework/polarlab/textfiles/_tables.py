@@ -1,179 +1,243 @@
-"""Finds the tables of numbers in a text file, however a program or a spreadsheet laid them out."""
+"""Groups the rows of a text into tables, each under its name or its header."""
 
-import math
 import re
 from collections.abc import Callable, Iterator
 
 import attrs
 
 from polarlab import limits
-from polarlab._errors import InputError
-from polarlab.textfiles import _cells
+from polarlab.textfiles._cells import BLANKS, is_word, separator_of, spelling, split
+from polarlab.textfiles._row import Row
+from polarlab.textfiles._tokeniser import rows_of_chunks
 
-_DELIMITERS = "|\t;, "
-_BLANKS = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "nan", "na", "n/a", "#n/a", "null", "none"}
-#: A spreadsheet's error values, such as #DIV/0!, start no comment.
-_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")
-_UNITS = re.compile(r"([\W_]|dB|s)*")
-_SETTING = re.compile(r"[^\W\d][^\d=]* = \S+\s*")  # as `L = 8` above a block of rows
-_COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")  # in output that was captured from a terminal
 _LONGEST_LINE = 1 << 16
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_GROUPED = re.compile(r"\d{1,3}([.,'\N{RIGHT SINGLE QUOTATION MARK}_ ]\d{3})+")
-
-
-@attrs.frozen
-class Cells:
-    """One row of a table. `place` names it in a message; `section` is the last text above it."""
-
-    place: str
-    cells: list[str]
-    line: int = 0
-    section: str = ""
-
-    def text(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
-
-    def number(self, column: int) -> float:
-        """The cell's value, with a decimal point or comma. A blank is NaN."""
-        value = _number(self.text(column))
-        if value is None:
-            raise InputError(f"{self.place}: expected a number, not '{self.text(column)[:40]}'.")
-        return value
-
-    def count(self, column: int) -> float:
-        """The cell's whole value, whose digits may be grouped. A blank is NaN."""
-        text = self.text(column)
-        if re.fullmatch(r"\d{1,3}\.000", text):
-            raise InputError(f"{self.place}: the count {text} is ambiguous; write only digits.")
-        value = float(re.sub(r"\D", "", text)) if _GROUPED.fullmatch(text) else self.number(column)
-        if value < 0 or value % 1 > 0:
-            raise InputError(f"{self.place}: expected a count, not '{text[:40]}'.")
-        return value
-
-
-@attrs.frozen
-class Table:
-    """`preamble` is the text between the table before this one and its header."""
-
-    preamble: str
-    header: list[str]
-    rows: list[Cells]
+_UNIT = re.compile(r"|-|dB|s|%|[(\[].*[)\]]")
+#: Whether the reader knows these words as the names of columns, or as the name of a list.
+Knows = Callable[[list[str]], bool]
 
 
 @attrs.define
-class _Draft:
-    """The lines of a table, and for each the text or repeated header that last stood above it."""
+class Table:
+    """A run of rows. `name` is the title or the name before it, and `preamble` all text above it.
 
-    preamble: str
-    header: str
-    delimiter: str
-    lines: list[_cells.Line] = attrs.Factory(list)
-    sections: list[str] = attrs.Factory(list)
-    units: _cells.Line | None = None
-
-    def table(self, name: str) -> Table:
-        lines = [*self.lines, *filter(None, [self.units])]
-        header, cells = _cells.grid(self.header, lines, self.delimiter, name)
-        if self.units:
-            units = dict(enumerate(cells.pop()))
-            header = [
-                f"{text} (%)" if "%" in units.get(k, "") else text for k, text in enumerate(header)
-            ]
-        rows = []
-        for (line, text), row, section in zip(self.lines, cells, self.sections, strict=True):
-            rows.append(Cells(f"{name}, line {line}", row, line, section))
-            if any(row[len(header) :]):
-                raise InputError(
-                    f"{rows[-1].place} has more cells than the header. Is one not quoted?"
-                )
-            if text.count('"') % 2:
-                raise InputError(f"{rows[-1].place} has an open quote. Keep each row on one line.")
-        return Table(self.preamble, header, rows)
-
-
-def tables(text: str, name: str, is_header: Callable[[list[str]], bool]) -> list[Table]:
-    """The tables in `text`, whose cells bars, tabs, semicolons, commas or blanks divide.
-
-    A header may be a comment; of several in a row, the last counts.
-
-    >>> (table,) = tables("x   a   b\\n1       3", "t.txt", lambda cells: "x" in cells)
-    >>> table.header, table.rows[0].cells
-    (['x', 'a', 'b'], ['1', '', '3'])
+    `header` is empty if there is none. Under a header, each cell stands in its own column.
     """
-    drafts: list[_Draft] = []
-    skipped: list[str] = []
-    section = ""
-    for number, line in _lines(text, name):
-        header = re.sub(r"^[#%/]+", lambda marks: " " * len(marks[0]), line)
-        fits = (d for d in _DELIMITERS if d in line and is_header(_cells.split(header, d)))
-        if delimiter := next(fits, None):
-            preamble, section = "\n".join(skipped).strip(), f"from line {number}"
-            names = _cells.split(header, delimiter)
-            if preamble or not drafts or _cells.split(drafts[-1].header, delimiter) != names:
-                drafts.append(_Draft(preamble, header, delimiter))  # else it heads a new page
-                section = ""
-        elif drafts and not _COMMENT.match(line) and _is_data(line, drafts[-1].delimiter):
-            drafts[-1].lines.append((number, line))
-            drafts[-1].sections.append(section)
-            skipped.clear()
-        elif drafts and not drafts[-1].lines and "%" in line[1:] and _UNITS.fullmatch(line):
-            drafts[-1].units = number, header
-        else:
-            skipped.append(line)
-            section = line.strip("#%/,;| \t") if re.search(r"[^\W\d]", line) else section
-    return [draft.table(name) for draft in drafts if draft.lines]
+
+    name: str
+    header: list[str]
+    rows: list[Row]
+    preamble: str = ""
+    separator: str = BLANKS
 
 
-def bare_table(text: str, name: str) -> Table | None:
-    """The rows of a table whose header is missing or not understood, under empty names."""
-    lines = [each for each in _lines(text, name) if not _COMMENT.match(each[1])]
-    starts = ((k, d) for k, (_, line) in enumerate(lines) for d in _DELIMITERS if _starts(line, d))
-    first, delimiter = next(starts, (0, ""))
-    if not delimiter:
-        return None
-    rows = [
-        Cells(f"{name}, line {number}", _cells.split(line, delimiter), number)
-        for number, line in lines[first:]
-        if _is_data(line, delimiter)
-    ]
-    width = max(len(row.cells) for row in rows)
-    if delimiter in " \t" and any(len(row.cells) < width for row in rows):
-        rows = [attrs.evolve(row, cells=list(filter(None, row.cells))) for row in rows]
-        width = max(len(row.cells) for row in rows)
+def read_rows(text: str, source: str, radix: int = 10) -> list[Row]:
+    """All rows of a text. One that no code could need is refused before it fills the memory."""
+    limits.require(f"The number of lines of {source}", text.count("\n"), limits.FILE_LINES)
+    found: list[Row] = []
+    length = 0
+    for rows in rows_of_chunks([text], source, radix):
         for row in rows:
-            if len(row.cells) < width:
-                cause = f"has {len(row.cells)} cells, and other lines {width}"
-                raise InputError(f"{row.place} {cause}. Write - in each blank cell.")
-    width = max(k + 1 for row in rows for k, cell in enumerate(row.cells) if cell)
-    return Table("\n".join(line for _, line in lines[:first]), [""] * width, rows)
+            goes_on = bool(found) and found[-1].continued and found[-1].line == row.line
+            length = length + len(row.cells) if goes_on else len(row.cells)
+            if length > limits.LENGTH:
+                raise row.error(f"this row has more than {limits.LENGTH:,} numbers, the limit.")
+            found.append(row)
+    return found
 
 
-def _lines(text: str, name: str) -> Iterator[_cells.Line]:
-    for number, line in enumerate(_COLOUR.sub("", text).split("\n"), 1):
-        limits.require(f"The length of line {number} of {name}", len(line), _LONGEST_LINE)
-        yield number, line
+def tables(rows: list[Row], knows: Knows) -> list[Table]:
+    """The tables and lists in `rows`.
+
+    A line of text above numbers is their header if the same separator divides both. Where that is
+    only blanks, or the line is a comment, it may as well be a title, so `knows` must agree.
+
+    >>> rows = read_rows("Results\\nx;y\\n1;0,5\\n\\nA = [3 5]", "t.txt")
+    >>> [(t.name, t.header, t.rows[0].cells) for t in tables(rows, lambda names: False)]
+    [('Results', ['x', 'y'], ['1', '0,5']), ('A', [], ['3', '5'])]
+    """
+    found: list[Table] = []
+    above: list[Row] = []  # the text since the last row of numbers
+    for row in rows:
+        last = found[-1] if found else None
+        if header := _header_above(row, above, knows):
+            table, above = header
+            is_next_page = last and last.header == table.header and not _has_words(table.preamble)
+            if not is_next_page:
+                found.append(last := table)
+        if last is not None and last.header and _is_data(row, last.separator):
+            _add(last, row, above)
+        elif _is_text(row, last, above, knows):
+            above.append(row)
+            continue
+        elif last is not None and not last.header and _goes_on(last, row, above, knows):
+            _add(last, row, above)
+        else:
+            if last is not None and _is_title(last, row):
+                above.insert(0, found.pop().rows[0])
+            titles = [each.name for each in above if not each.is_comment]
+            name = row.name or (titles[-1] if titles else "")
+            found.append(Table(name, [], [], "\n".join(each.text for each in above)))
+            _add(found[-1], row, above[-1:])
+        above = []
+    return [_aligned(table) if table.header else _numbered(table) for table in found]
 
 
-def _starts(line: str, delimiter: str) -> bool:
-    """Whether a line is mostly numbers, and two at least."""
-    cells = list(filter(None, _cells.split(line, delimiter)))
-    numbers = sum(_number(cell) is not None for cell in cells)
-    return numbers > 1 and 2 * numbers > len(cells)
+def _numbered(table: Table) -> Table:
+    """pandas numbers columns that have no names, and leaves the cell above its index blank."""
+    first, *rest = table.rows
+    if rest and rest[0].cell(0) and not first.cell(0) and first.counts_columns():
+        return attrs.evolve(table, header=first.cells, rows=rest)
+    return table
 
 
-def _is_data(line: str, delimiter: str) -> bool:
-    """Rules, units, notes and empty rows have no cell that starts as a number does."""
-    if _SETTING.fullmatch(line):
+def _has_words(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]", text))
+
+
+def _is_text(row: Row, last: Table | None, above: list[Row], knows: Knows) -> bool:
+    """Below a header, even a setting such as `L = 8` is only text between the table's rows."""
+    if row.is_comment or not row.cells:
+        return True
+    if row.bracketed:
         return False
-    cells = _cells.split(line, delimiter)
-    return any(re.match(r"[+\-\N{MINUS SIGN}]?[.,]?\d", cell) for cell in cells)
+    names = split(above[-1].text, separator_of(above[-1].text)) if above and row.name else []
+    return bool(last and last.header) or (len(names) > 1 and len(row.cells) == 1 and knows(names))
 
 
-def _number(text: str) -> float | None:
-    if text.lower() in _BLANKS:
-        return math.nan
-    digits = re.sub(r"\s*(dB|%)$", "", text.replace("\N{MINUS SIGN}", "-").removeprefix("'"))
-    if not _NUMBER.fullmatch(digits) or math.isinf(value := float(digits.replace(",", "."))):
+def _add(table: Table, row: Row, above: list[Row]) -> None:
+    texts = [each for each in above if _has_words(each.text)]
+    if texts:  # a comment keeps its mark, so that a reader can tell it from a title
+        row.section = f"# {texts[-1].text}" if texts[-1].is_comment else texts[-1].text
+    elif table.rows:
+        row.section = table.rows[-1].section
+    table.rows.append(row)
+
+
+def _goes_on(table: Table, row: Row, above: list[Row], knows: Knows) -> bool:
+    """Whether a row belongs to the list before it. `N = 8` is a setting, and starts no list."""
+    first, last = table.rows[0], table.rows[-1]
+    if row.name or not all(each.is_comment for each in above):
+        return False
+    if last is not first or not first.name or first.bracketed or first.continued:
+        return True
+    is_list = re.search(r"[=:]|<-", first.text) or knows([first.name])
+    return bool(is_list) and len(first.cells) > 1 and row.line == first.line + 1
+
+
+def _is_title(table: Table, below: Row) -> bool:
+    """Whether a line of words and then numbers, as `Polar code 32 13`, stands above a list."""
+    first = table.rows[0]
+    is_one_line = len(table.rows) == 1 and not table.header and not first.bracketed
+    has_sign = re.search(r"[=:]|<-", first.text)
+    return (
+        is_one_line and bool(first.name) and len(first.cells) > 1 and not (has_sign or below.name)
+    )
+
+
+def _is_data(row: Row, separator: str) -> bool:
+    if row.is_comment or row.bracketed:
+        return False
+    cells = [cell for cell in split(row.text, separator) if cell]
+    if separator == BLANKS and row.name and ("=" in cells or row.text.count(": ") == 1):
+        return False  # a setting, as `L = 8` above a block of rows
+    numeric = [re.match(r"[-+]?[.,]?\d|#", cell) and not is_word(cell) for cell in cells]
+    return any(numeric) or any(spelling(cell.removesuffix("dB").strip()) for cell in cells)
+
+
+def _header_above(row: Row, above: list[Row], knows: Knows) -> tuple[Table, list[Row]] | None:
+    """If the text above `row` holds its header: the empty table, and the text below the header."""
+    if not above or row.is_comment or row.bracketed:
         return None
-    return value / 100 if text.endswith("%") else value
+    units: list[str] = []
+    for k in reversed(range(max(len(above) - 8, 0), len(above))):
+        line = above[k]
+        separator = separator_of(line.text)
+        names = split(line.text, separator)
+        if all(map(_UNIT.fullmatch, names)):
+            units = names if any(names) and not units else units
+            continue
+        if _is_header(line, names, separator, row, knows):
+            for column, unit in enumerate(units[: len(names)]):
+                if "%" in unit:
+                    names[column] += " (%)"
+            titles = [each.name for each in above[:k] if not each.is_comment]
+            preamble = "\n".join(each.text for each in above[:k])
+            table = Table(titles[-1] if titles else "", names, [], preamble, separator)
+            if separator == BLANKS:  # the rows will show which blanks divide the names
+                table.header = [line.text]
+            return table, above[k + 1 :]
+    return None
+
+
+def _is_header(line: Row, names: list[str], separator: str, row: Row, knows: Knows) -> bool:
+    named = [name for name in names if name]
+    if not _is_data(row, separator) or any(map(spelling, named)):
+        return False
+    if len(names) > 1 and knows(named) and (len(named) > 1 or not names[0]):
+        return True
+    if separator == BLANKS or line.is_comment or separator not in row.text:
+        return False
+    cells = split(row.text, separator)
+    has_unnamed_index = not names[0] and bool(cells[0])
+    return len(named) + has_unnamed_index > 1 and not any(cells[len(names) :])
+
+
+def _aligned(table: Table) -> Table:
+    """The table with each row's cells under the names of its header."""
+    for row in table.rows:
+        if len(row.text) > _LONGEST_LINE:
+            raise row.error(f"a line of a table has at most {_LONGEST_LINE:,} characters.")
+        if row.text.count('"') % 2:
+            raise row.error("a quote is never closed. Keep each row on one line.")
+    header, lines = table.header, [split(row.text, table.separator) for row in table.rows]
+    if table.separator == "\t" and _tabs_only_align(header, lines):
+        header, table.separator = ["\t".join(header)], BLANKS
+    if table.separator == BLANKS:
+        header, lines = _between_blanks(header[0], table.rows)
+    for row, cells in zip(table.rows, lines, strict=True):
+        if any(cells[len(header) :]):
+            raise row.error("there are more cells than the header has names. Is one not quoted?")
+        if table.separator == BLANKS and len(cells) < len(header):
+            cause = f"{len(cells)} cells stand under {len(header)} names."
+            raise row.error(f"{cause} Write - in each blank cell, or divide the cells with commas.")
+        row.cells, row.name = cells, ""
+    while not header[-1] and not any(row.cell(len(header) - 1) for row in table.rows):
+        header = header[:-1]
+    return attrs.evolve(table, header=header)
+
+
+def _tabs_only_align(header: list[str], lines: list[list[str]]) -> bool:
+    """A spreadsheet writes one tab for each cell. A person types as many as line the text up."""
+    every = [header, *lines]
+    if not any("\t\t" in "\t".join(cells).strip() for cells in every):
+        return False
+    are_full = len({sum(map(bool, cells)) for cells in every}) == 1 and bool(header[0])
+    return are_full or len(set(map(len, every))) > 1
+
+
+def _between_blanks(header: str, rows: list[Row]) -> tuple[list[str], list[list[str]]]:
+    """Single blanks lie inside cells, as in `bit errors`, if only then the counts agree."""
+    readings = [list(_readings(row.text)) for row in rows]
+    widths = {len(cells) for each in readings for cells in each}
+    words, *others = _readings(header)
+    names = next((each for each in (words, *others) if len(each) in widths), words)
+    indent = len(header) - len(header.lstrip())
+    firsts = [each[0][0] for each in readings]
+    are_longer = all(len(each[0]) == len(words) + 1 for each in readings)
+    if are_longer and all(first.isdigit() and len(first) < indent for first in firsts):
+        names = ["", *words]  # the index that pandas prints has no name
+    lines = []
+    for each in readings:
+        cells = next((cells for cells in each if len(cells) == len(names)), each[0])
+        if len(cells) > len(names) and is_word(cells[len(names) - 1]):  # a last column of remarks
+            cells = [*cells[: len(names) - 1], " ".join(cells[len(names) - 1 :])]
+        lines.append(cells)
+    return names, lines
+
+
+def _readings(text: str) -> Iterator[list[str]]:
+    """The words of a line; and its phrases, unless one of those would join two numbers."""
+    yield split(text, BLANKS)
+    phrases = re.findall(r"\S+(?: \S+)*", text)
+    if not any(re.search(r"\d [-.\d]", phrase) for phrase in phrases):
+        yield phrases

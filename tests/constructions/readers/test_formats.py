@@ -12,6 +12,7 @@ from scipy.io import savemat
 
 import polarlab
 from polarlab import textfiles
+from polarlab.textfiles._decoding import text_chunks
 
 TOY = polarlab.Code(8, [3, 5, 6, 7])
 AS_SET = "N=8,kind=information,base=0"
@@ -33,8 +34,8 @@ def test_a_stream_may_be_cut_anywhere(encoding):
         def read1(self, size):
             return super().read1(1)
 
-    chunks = textfiles.line_chunks(Trickle("1 \u22122\r\n\r\n3\r".encode(encoding)), "stream")
-    assert [line for chunk in chunks for line in chunk] == ["1 \u22122", "", "3"]
+    chunks = text_chunks(Trickle("\u22122 1\r\n\r\n3\r".encode(encoding)), "stream")
+    assert "".join(chunks) == "\u22122 1\n\n3\n"
 
 
 @pytest.mark.parametrize(
@@ -49,6 +50,12 @@ def test_a_stream_may_be_cut_anywhere(encoding):
         "3.0 5.000000e+00 6. +7",
         "3,0;5,0;6,0;7,0",
         '"3","5","6","7"',
+        "7,added by hand\n3\n5,\n6",
+        "information,remark\n7,added by hand\n3,\n5,\n6,",
+        "Information set of code\n3 5\n6 7",
+        "Exported 24 Nov 2019\n3 5 6 7\nTotal: 4",
+        ",0\n0,3\n1,5\n2,6\n3,7\n",
+        "3,\t5, 6 7",
         "sep=;\n3;5;6;7\n;;;",
         "Rows of the (8,4) code\n-----\n3 5 6 7\n",
         "Table 1\n3\n5\n6\n7\n",
@@ -104,6 +111,10 @@ def test_an_order_in_a_table(read, content):
         ("4\n3 5 6 7", "line 1: this looks like a header"),
         ("4\n3\n5\n6\n7", "line 1: this looks like a header"),
         ("3\n5\n1,006\n7", "line 3: expected one number"),
+        ("0 4\n1 5\n2 6\n3 7", "column="),
+        ("0\n3\n5\n6\n7", "line 1: 0 may be the worst row, or the header"),
+        ("3 5 6\nand 7", "line 2: the number 7 may or may not"),
+        ("mine theirs\n5 3\n6 7", "column="),
         ("3\n5\noops\n6\n7", "2 arrays"),
         ("3\noops\n6\n7", "2 arrays"),
         ("", "no list or matrix"),
@@ -123,10 +134,13 @@ def test_a_spoilt_set_is_refused_with_its_place(refusal, content, message):
     ("content", "message"),
     [
         ("7 6 5 3 4 2 1 0", "line 1: expected AFF3CT's header"),
-        ("8\nawgn\n*\n", "line 3: expected 8 indices"),
-        ("8\nawgn\n*\n7 6 5 3", "line 4: expected the 8 indices of the header, not 4"),
+        ("8\nawgn\n*\n", "line 2: the file ends here"),
+        ("8\nawgn\n*\n7 6 5 3", "line 4: the file ends here; expected one of the header's 8"),
         ("8\nawgn\n*\n7 6 5 3 4 2 1 1", "line 4: 1 is repeated"),
-        ("8\nawgn\n*\n8 7 6 4 5 3 2 1", "line 4: expected an index from 0 to 7, not 8"),
+        (
+            "8\nawgn\n*\n8 7 6 4 5 3 2 1",
+            "line 4: expected one of the header's 8 indices from 0 to 7",
+        ),
     ],
 )
 def test_a_bad_aff3ct_file(refusal, content, message):
@@ -181,26 +195,28 @@ def test_the_native_file(read):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (('"N": 8,', ""), "line 1: The field 'N' is missing"),
-        (('"N": 8', '"N": 12'), "line 2: N must be a power of two"),
+        (('"N": 8,', ""), "The field 'N' is missing"),
+        (('"N": 8', '"N": 12'), "N must be a power of two"),
         (("  6,", "  5,"), "line 6: 5 is repeated from line 5"),
         (("  7\n", "  8\n"), "line 7: expected an index from 0 to 7, not 8"),
         (("  6,", "  6.5,"), "line 6: expected an index, which is a whole number"),
-        (("  6,", "  true,"), "line 3: 'information' must be a list of whole numbers"),
+        (("  6,", "  true,"), "'information' must be a list of whole numbers"),
         (("  6,", "  6"), "line 7: not valid JSON"),
         (('"K": 4', '"N": 16'), "line 14: 'N' is given twice"),
         (('"4": [', '"4": [], "4": ['), "line 10: '4' is given twice"),
-        (('"4": [', '"2": ['), "line 10: The constraint on bit 2 cites bit 3"),
-        (('"K": 4', '"K": 5'), "line 14: 'K' is 5"),
-        (('"K": 4', '"format": 2'), "line 14: 'format' is 2"),
-        (("constraints", "constrains"), "line 9: Unknown field 'constrains'"),
-        (("information", "informaton"), "line 3: Unknown field 'informaton'"),
+        (('"4": [', '"2": ['), "The constraint on bit 2 cites bit 3"),
+        (('"K": 4', '"K": 5'), "'K' is 5"),
+        (('"K": 4', '"format": 2'), "'format' is 2"),
+        (("constraints", "constrains"), "Unknown field 'constrains'"),
+        (("information", "informaton"), "Unknown field 'informaton'"),
     ],
 )
 def test_a_bad_native_file(refusal, edit, message):
     content = {"N": 8, "information": [3, 5, 6, 7], "constraints": {"4": [3]}, "K": 4}
     text = json.dumps(content, indent=1).replace(*edit)
-    assert refusal(text, name="code.json").startswith(f"code.json, {message}")
+    assert refusal(text, name="code.json").startswith(
+        (f"code.json, {message}", f"code.json: {message}")
+    )
 
 
 PIECES = [*'0123 \n,;[]{}()=:.-#"', "7", "8", "1e400", "nan", "N", "G", "frozen", "awgn", "/*", "*"]

@@ -1,11 +1,14 @@
 """One code in the tables, words and formats of other programs. Its rows are written out here."""
 
 import functools
+import itertools
 import struct
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 from scipy.io import savemat
 
 import polarlab
@@ -71,7 +74,7 @@ SHUFFLED = np.random.default_rng(0).permutation(N)
             "variable=frozen,N=32",
         ),
         ("Information bits 14 15 19 21\n22 23 25 26\n27 28 29 30\n31", "N=32,base=0"),
-        ("The rows we use 14 15 19\n" + lines([ROWS[3:]]), AS_SET),
+        (table(RANK, INDEX, MASK, order=SHUFFLED), "column=3"),
         ("Information bits 14 15 19 21 22 23 25\n" + lines([ROWS[7:]]), "N=32,base=0"),
         ("A: 14, 15,\n" + lines([ROWS[2:]]), AS_SET),
         ("Polar code 32 13\n" + lines([ROWS]), AS_SET),
@@ -89,8 +92,24 @@ SHUFFLED = np.random.default_rng(0).permutation(N)
         ("uint16_t info[2] = {0x177Fu, 0x0003u};", "kind=mask"),
         (f"0b{lines([MASK], '')}", ""),
         (", ".join(map(hex, ROWS)), AS_SET),
+        (pd.DataFrame({"frozen": MASK == 0}).to_csv(), ""),
+        (pd.DataFrame({"frozen": 1 - MASK, "w": WEIGHTS}).sort_values("w").to_csv(sep="\t"), ""),
+        (pd.DataFrame({"bit": INDEX, "frozen": 1 - MASK}).iloc[SHUFFLED].to_string(), ""),
+        (pd.DataFrame({"info": ROWS}).to_csv(), "N=32,base=0"),
+        (pd.DataFrame([MASK]).to_csv(), ""),
+        (pd.Series(MASK).to_csv(index=False), ""),
+        (pd.Series(BEST_FIRST).to_csv(), "K=13"),
+        (
+            "index;weight\n" + table(INDEX, WEIGHTS, separator=";").replace(".", ","),
+            "kind=scores,K=13",
+        ),
+        (lines(MASK.reshape(4, 8)), "N=32"),
+        (
+            "[" + lines(np.reshape(np.flatnonzero(1 - MASK)[:18], (2, 9)).T) + "24]",
+            "N=32,kind=frozen",
+        ),
     ],
-    ids=range(40),
+    ids=itertools.count(),
 )
 def test_one_code_in_many_layouts(read, warnings, content, parameters):
     assert sorted(BEST_FIRST[:13]) == ROWS
@@ -101,13 +120,18 @@ def test_one_code_in_many_layouts(read, warnings, content, parameters):
 @pytest.mark.parametrize(
     ("content", "parameters", "message"),
     [
-        ("Information bits 14\n" + lines([ROWS[1:]], "\n"), AS_SET, "line 1: the numbers"),
-        ("A = 14\n" + lines([ROWS[1:]], "\n"), AS_SET, "line 1: the numbers"),
-        ("Our rows 14 15\n" + lines([ROWS[2:]]), AS_SET, "line 1: the numbers"),
-        ("14 15 are the first rows\n" + lines([ROWS[2:]]), AS_SET, "line 1: the numbers"),
-        (lines([ROWS[:-2]]) + "30 31 and that is all", AS_SET, "line 2: the numbers"),
-        (table(RANK, INDEX, MASK, order=SHUFFLED), "column=3", "index_column="),
-        (table(RANK, INDEX, MASK), "column=2,index_column=3", "does not hold each"),
+        ("Information bits 14\n" + lines([ROWS[1:]], "\n"), AS_SET, "line 1: "),
+        ("A = 14\n" + lines([ROWS[1:]], "\n"), AS_SET, "line 1: "),
+        ("Our rows 14 15\n" + lines([ROWS[2:]]), AS_SET, "line 1: "),
+        ("14 15 are the first rows\n" + lines([ROWS[2:]]), AS_SET, "line 1: "),
+        (lines([ROWS[:-2]]) + "30 31 and that is all", AS_SET, "line 2: "),
+        ("The rows we use 14 15 19\n" + lines([ROWS[3:]]), AS_SET, "line 1: the number 14"),
+        ("Run 2\n" + lines([ROWS], "\n"), AS_SET, "line 1: the number 2"),
+        (table(INDEX[::-1], INDEX, MASK, order=SHUFFLED), "column=3", "index_column="),
+        (table(MASK, INDEX, MASK), "column=3,index_column=1", "does not hold each"),
+        ("index,frozen\n" + table(INDEX % 31, 1 - MASK), "", "does not hold each"),
+        ("frozen = " + lines([MASK]), "", "what a 1 marks"),
+        (lines([MASK, MASK]), "kind=information", "row="),
         (lines([MASK] * 3), "", "row= or column="),
         (lines([MASK] * 3), "row=4", "has 3 rows"),
         (lines([MASK]), "first_bit=lowest", "takes no first_bit="),
@@ -118,7 +142,7 @@ def test_one_code_in_many_layouts(read, warnings, content, parameters):
         (lines([(2000 * 0.1**WEIGHTS).astype(int)], "\n"), "K=13", "kind=scores"),
         (lines([(2000 * 0.4**WEIGHTS).astype(int)], "\n"), "K=13", "kind=scores"),
     ],
-    ids=range(16),
+    ids=itertools.count(),
 )
 def test_what_is_open_is_refused(refusal, content, parameters, message):
     assert message in refusal(content, parameters)
@@ -127,16 +151,19 @@ def test_what_is_open_is_refused(refusal, content, parameters, message):
 @pytest.mark.parametrize(
     ("content", "parameters", "message"),
     [
-        (lines([MASK, MASK]), "kind=information,bit_reversed=false", "Give row="),
         (lines([np.sort(MASK)]), "", "merely sorted"),
-        ("Run 2\n" + lines([ROWS], "\n"), AS_SET, "line 1: the numbers"),
-        (lines([(2000 * 0.02**WEIGHTS).astype(int)]), "K=13,kind=scores", "share the score"),
+        (lines([INDEX]), "K=13", "numerical order"),
+        (lines([(2000 * 0.02**WEIGHTS).astype(int)]), "K=13,kind=scores", "of one score"),
+        (f"frozen = {[*ROWS, 0]}", "N=32", "against the polar partial order"),
+        (f'{{"N": 32, "information": {sorted(REVERSAL[ROWS].tolist())}}}', "", "bit-reversed"),
     ],
-    ids=range(4),
+    ids=itertools.count(),
 )
-def test_a_doubtful_reading_gets_a_warning(read, warnings, content, parameters, message):
-    read(content, parameters)
-    assert any(message in warning for warning in warnings())
+def test_a_doubtful_reading_stands_only_when_stated(read, refusal, content, parameters, message):
+    refused = refusal(content, parameters)
+    assert message in refused
+    stated = refused.rpartition("If that reading is right, give ")[2].rstrip(".")
+    assert read(content, f"{stated},{parameters}").N == N
 
 
 def test_rows_that_a_design_cannot_tell_apart_give_no_warning(read, warnings):
@@ -144,16 +171,16 @@ def test_rows_that_a_design_cannot_tell_apart_give_no_warning(read, warnings):
     np.random.default_rng(0).shuffle(order[1:200])
     assert read(lines([order]), "K=20,kind=order") == polarlab.Code(256, order[-20:])
     assert warnings() == []
-    read(None, "K=128,kind=order")
-    assert "wrong way" in warnings()[0]
+    with pytest.raises(polarlab.InputError, match="against the polar partial order"):
+        read(None, "K=128,kind=order")
 
 
 @pytest.mark.parametrize("kind", ["generator", "parity-check"])
-def test_a_matrix_with_bit_reversed_columns(read, warnings, kind):
+def test_a_matrix_with_bit_reversed_columns(read, refusal, warnings, kind):
     matrix = TRANSFORM[ROWS] if kind == "generator" else TRANSFORM[:, MASK == 0].T
     content = lines(matrix[:, REVERSAL])
-    assert read(content, f"kind={kind}") == polarlab.Code(N, REVERSAL[ROWS])
-    assert "bit_reversed=true" in warnings()[0]
+    assert "bit_reversed=true" in refusal(content, f"kind={kind}")
+    assert read(content, f"kind={kind},bit_reversed=false") == polarlab.Code(N, REVERSAL[ROWS])
     assert read(content, f"kind={kind},bit_reversed=true") == CODE
     assert read(lines(matrix), f"kind={kind}") == CODE
     assert warnings() == []
@@ -169,13 +196,15 @@ def test_a_matrix_with_bit_reversed_columns(read, warnings, kind):
         ("rm:r=2,m=6", False),
     ],
 )
-def test_only_the_worse_order_of_columns_gets_a_warning(read, warnings, spec, is_affected):
+def test_only_the_worse_order_of_columns_is_questioned(read, refusal, spec, is_affected):
     matrix = polarlab.code(spec).generator
-    read(lines(matrix), "kind=generator")
-    assert warnings() == []
+    assert len(matrix) == read(lines(matrix), "kind=generator").K
     n = matrix.shape[1].bit_length() - 1
-    read(lines(matrix[:, [int(f"{i:0{n}b}"[::-1], 2) for i in range(1 << n)]]), "kind=generator")
-    assert bool(warnings()) == is_affected
+    content = lines(matrix[:, [int(f"{i:0{n}b}"[::-1], 2) for i in range(1 << n)]])
+    if is_affected:
+        assert "bit_reversed=" in refusal(content, "kind=generator")
+    else:
+        assert len(matrix) == read(content, "kind=generator").K
 
 
 @pytest.mark.parametrize("header", ["3 3 4 8 0 0", "8 3 4 3 0 0\nA A A", "8 3"])
@@ -255,6 +284,7 @@ def test_other_variables_do_not_spoil_a_file(read):
         return element(14, element(6, struct.pack("<II", class_number, 0)) + b"".join(parts))
 
     others = {"cell": np.array(["a", [1, 2]], object), "cube": np.ones((2, 2, 2)), "z": 1j}
+    others["huge"] = sparse.csc_array(([1.0], ([5], [7])), (1 << 20, 1 << 16))
     savemat("all.mat", {"frozen": 1 - MASK, **others})
     handle = matrix(13, element(5, struct.pack("<ii", 1, 1)), element(1, b""), element(6, bytes(4)))
     datetime = matrix(17, *(element(1, text) for text in (b"when", b"MCOS", b"datetime")), handle)
@@ -264,7 +294,7 @@ def test_other_variables_do_not_spoil_a_file(read):
 
 
 def test_limits_on_lines(refusal, monkeypatch):
-    monkeypatch.setattr("polarlab_constructions._readers.text._LONGEST_ROW", 50_000)
+    monkeypatch.setattr(limits, "LENGTH", 50_000)
     assert "line 1: this row has more than 50,000" in refusal("1.5 " * 500_000)
     assert "no separator" in refusal("1" * (limits.SENT_BITS + 300_000))
     assert "number of lines" in refusal("1\n" * (limits.FILE_LINES + 1))

@@ -1,6 +1,7 @@
 """What the content settles is read and reported; the rest is asked for."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -79,29 +80,25 @@ def test_one_code_under_each_convention(read, warnings, content, parameters):
     ids=range(14),
 )
 def test_what_is_open_is_asked_for_by_name(refusal, content, parameters, asked):
-    question = refusal(content, parameters).partition("Give ")[2]
+    question = re.split("[Gg]ive ", refusal(content, parameters), maxsplit=1)[1]
     assert all(name in question for name in asked)
 
 
 @pytest.mark.parametrize(
     ("content", "parameters"),
     [
-        (text(FROZEN), "N=128,kind=information"),
         (text(INFORMATION), "N=128,kind=frozen,base=0"),
         (text(INFORMATION), "N=128,kind=information,base=1"),
         (text(FROZEN + 1), "N=128,kind=frozen,base=0"),
         (text(CODE.frozen_mask), "kind=information"),
         (text(ORDER), "K=48,order=descending"),
-        (text(ORDER), "K=48,bit_reversed=true"),
-        (text(REVERSAL[ORDER]), "K=48,bit_reversed=false"),
-        (text(np.argsort(ORDER)), "K=48,kind=order"),
         (f'{{"N": 128, "information": {FROZEN.tolist()}}}', ""),
     ],
-    ids=range(10),
+    ids=range(6),
 )
-def test_a_wrong_reading_gets_a_warning(read, warnings, content, parameters):
+def test_a_stated_reading_that_looks_wrong_gets_a_warning(read, warnings, content, parameters):
     read(content, parameters)
-    assert "probably read the wrong way" in warnings()[0]
+    assert "against the polar partial order" in warnings()[0]
 
 
 @pytest.mark.parametrize(

@@ -31,9 +31,8 @@ def test_an_order_with_typos_is_refused(refusal):
     assert ", ".join(map(str, expected["duplicates_as_written"])) in message
 
 
-def test_a_rank_column_gets_a_warning(read, warnings):
-    read(sample("ranks_only.mat")[0], "K=512", "ranks.mat")
-    assert "no reliability order" in warnings()[0]
+def test_a_rank_column_is_refused(refusal):
+    assert "numerical order" in refusal(sample("ranks_only.mat")[0], "K=512", "ranks.mat")
 
 
 @pytest.mark.parametrize("name", ["awgn_5g", "awgn_crc", "bec"])

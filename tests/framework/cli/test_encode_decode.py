@@ -166,7 +166,7 @@ def test_files_and_numpy_arrays(cli):
     [
         "encode --code file:path=code.json bits.txt --out bits.txt",
         "encode --code file:path=code.json bits.txt --out link.txt",
-        "encode --code file:path=code.json,crc=0x3 bits.txt --out code.json",
+        "encode --code file:path=code.json,crc=0xb bits.txt --out code.json",
         "decode --code file:path=code.json --decoder sc llrs.txt --out ./llrs.txt",
         "code file:path=code.json --export alist --out code.json",
         "replay results --decoder sc --code-out results/counts.jsonl",
@@ -242,7 +242,7 @@ def test_a_faulty_decoder_is_named_and_gives_no_output(cli, plugin, fault, statu
 
 
 @pytest.mark.parametrize(
-    ("text", "warns"),
+    ("text", "is_refused"),
     [
         ("1 0 1 0 0 1 0 1", True),
         ("1.0,0.0,1.0,0.0,0.0,1.0,0.0,1.0", True),
@@ -250,7 +250,8 @@ def test_a_faulty_decoder_is_named_and_gives_no_output(cli, plugin, fault, statu
         ("0 0 0 0 0 0 0 0", False),
     ],
 )
-def test_bits_in_place_of_llrs_get_a_warning(cli, text, warns):
+def test_bits_in_place_of_llrs_are_refused(cli, text, is_refused):
     np.save("frames.npy", np.loadtxt(io.StringIO(text.replace(",", " "))))
     for outcome in (cli(*DECODE, stdin=text), cli(*DECODE, "frames.npy")):
-        assert outcome.status == 0 and ("only 0 and 1" in outcome.err) == warns
+        assert bool(outcome.status) == ("only 0 and 1" in outcome.err) == is_refused
+        assert bool(outcome.out) != is_refused

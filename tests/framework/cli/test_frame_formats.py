@@ -7,14 +7,14 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.io import savemat
 
 import polarlab
-from polarlab import textfiles
 from polarlab._cli import frame_input
 from polarlab._cli.frame_format import FrameFormat
-from polarlab.textfiles import _scanning
+from polarlab.textfiles import _tokeniser
 
 SPEC = "pw:N=32,K=11"
 ENCODE, DECODE = ("encode", "--code", SPEC), ("decode", "--code", SPEC, "--decoder", "sc")
@@ -61,8 +61,13 @@ def test_binary_dumps(cli, name, dtype):
         ("// llr\n" + lines(WHOLE % 256, "\n", "{:02x}"), "8 --radix 16"),
         (lines(WHOLE % 64, " ", "{:06b}"), "6 --radix 2"),
         ((WHOLE % 64).astype("u1").tobytes(), "6 --binary uint8"),
+        (lines(WHOLE % 256, ", ", "8'h{:02x}"), "8"),
+        (
+            "".join(f"@{32 * k:x}\n{lines([WHOLE[k] % 256], ' ', '{:02X}')}" for k in range(3)),
+            "8 --radix 16",
+        ),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_twos_complement(cli, content, options):
     assert cli(*DECODE, "--twos-complement", *options.split(), stdin=content) == ANSWER
@@ -71,9 +76,12 @@ def test_twos_complement(cli, content, options):
 @pytest.mark.parametrize(
     ("content", "options", "status", "message"),
     [
-        (lines(WHOLE % 256), "", 0, "needs --twos-complement 8"),
-        (lines(WHOLE % 64), "--twos-complement 8", 0, "Are the words 6 bits wide"),
-        (lines(1 / (1 + np.exp(REAL))), "", 0, "probabilities"),
+        (lines(WHOLE % 256), "", 2, "needs --twos-complement 8"),
+        (lines(WHOLE % 64), "--twos-complement 8", 2, "only 6 bits wide"),
+        (lines(1 / (1 + np.exp(REAL))), "", 2, "probabilities"),
+        (lines(WHOLE % 256), "--signed", 0, ""),
+        (lines([range(32), *WHOLE], ","), "", 2, "line 1: this may be a header or a frame"),
+        ("@0\n" + lines(WHOLE[:1]) + "@40\n", "", 2, "line 3: expected the address @20"),
         (lines(WHOLE % 256), "--twos-complement 6", 2, "is no word of 6 bits"),
         (lines(REAL), "--twos-complement 6", 2, "is no word of 6 bits"),
         (lines(WHOLE % 256, " ", "{:#x}"), "", 2, "--twos-complement"),
@@ -88,7 +96,7 @@ def test_twos_complement(cli, content, options):
         (np.array2string(REAL[0], threshold=8), "", 2, "left out"),
         (f"[{lines(REAL.reshape(-1, 16))}]", "", 2, "line 1: expected E=32"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_doubts_and_refusals_name_the_cause(cli, content, options, status, message):
     outcome = cli(*DECODE, *options.split(), stdin=content)
@@ -116,8 +124,12 @@ def matlab_display(rows, scale=1):
         "".join(f" [1] {lines([row[:20]])}[21] {lines([row[20:]])}" for row in REAL),
         f"3\n32\n{lines([REAL.ravel()])}",
         lines(WHOLE, "\n"),
+        lines(REAL, "\n").replace(".", ","),
+        pd.DataFrame(REAL).to_csv(),
+        pd.DataFrame(REAL).to_csv(index=False),
+        lines(REAL, ";").replace("\n", ";checked\n"),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_printed_llrs(cli, content):
     assert cli(*DECODE, stdin=content) == ANSWER
@@ -133,10 +145,21 @@ def test_aff3ct_source_files(cli, header, width):
     assert "K=11 bits, not 12" in cli(*ENCODE, stdin=header.replace("11", "12") + body).err
 
 
-@pytest.mark.parametrize("first", ["First message 1011", "msg 1 0 1 1", "1011 is the first one"])
+@pytest.mark.parametrize("first", ["First message 101", "msg 1 0 1 1 ok", "1011 is the first one"])
 def test_a_frame_is_not_dropped_as_a_title(cli, first):
     outcome = cli("encode", "--code", "rm:r=1,m=3", stdin=f"{first}\n0010\n")
     assert outcome.status == 2 and "line 1" in outcome.err
+
+
+@pytest.mark.parametrize("separator", ["", " ", ","])
+@pytest.mark.parametrize("p", [0.05, 0])
+def test_hard_bits_on_a_bsc(cli, separator, p):
+    received = WORDS ^ (np.arange(32) == 9) if p else WORDS
+    channel = ("--channel", f"bsc:p={p}")
+    assert cli(*DECODE, *channel, stdin=lines(received, separator)) == ANSWER
+    assert cli(*DECODE, *channel, stdin=lines(1 - 2 * received)) == ANSWER
+    assert cli(*DECODE, *channel, stdin=lines([[1] * 32], separator)).out == "0" * 10 + "1\n"
+    assert "--channel bsc" in cli(*DECODE, stdin=lines(received, separator)).err
 
 
 def test_matlab_and_numpy_archives(cli):
@@ -194,10 +217,10 @@ def test_recovered_segments_and_an_interleaver(cli):
 )
 @pytest.mark.parametrize("piece", [40, 41, 57, 64])
 def test_a_long_line_may_be_cut_anywhere(monkeypatch, line, piece):
-    monkeypatch.setattr(_scanning, "_PIECE", piece)
+    monkeypatch.setattr(_tokeniser, "_PIECE", piece)
     chunks = (f"{line}\n7"[k : k + 13] for k in range(0, len(line) + 2, 13))
-    *rows, last = (row for rows in textfiles.scan(chunks, "long") for row in rows)
-    assert [float(number) for row in rows for number in row.numbers] == REAL.ravel().tolist()
+    *rows, last = (row for rows in _tokeniser.rows_of_chunks(chunks, "long") for row in rows)
+    assert [float(number) for row in rows for number in row.numbers()] == REAL.ravel().tolist()
     assert len(rows) > 3 and sum(not row.continued for row in rows) == (3 if "[" in line else 1)
     assert last.line == line.count("\n") + 2
 

@@ -27,12 +27,15 @@ BASE = "5g:N=128,K=48"
         ("0x1EDC6F41", 32, 0x11EDC6F41),
     ],
 )
-def test_a_polynomial_without_its_leading_term(written, width, whole, caplog):
+def test_a_polynomial_without_its_leading_term(written, width, whole):
     for options in (f"{written},crc_width={width}", f"{whole:#x},crc_width={width}", hex(whole)):
         assert polarlab.code(f"{BASE},crc={options}").crc.polynomial == whole
-    assert not caplog.text
-    assert polarlab.code(f"{BASE},crc={written}").crc.polynomial == int(written, 16)
-    assert "leading term" in caplog.text
+    listed = ",".join(f"{whole:b}")
+    assert polarlab.code(f"{BASE},crc=[{listed}]").crc.polynomial == whole
+    with pytest.raises(polarlab.InputError, match="leading term") as refusal:
+        polarlab.code(f"{BASE},crc={written}")
+    as_written = str(refusal.value).split()[-1].rstrip(".")
+    assert polarlab.code(f"{BASE},crc={written},{as_written}").crc.polynomial == int(written, 16)
 
 
 def test_a_width_gives_the_crc_that_other_software_computes():
@@ -41,10 +44,11 @@ def test_a_width_gives_the_crc_that_other_software_computes():
     assert int.from_bytes(np.packbits(bits)) == binascii.crc_hqx(b"123456789", 0)
 
 
-def test_a_code_file_that_does_not_confirm_its_crc_gets_the_warning(caplog):
+def test_a_code_file_must_confirm_such_a_crc():
     content = {"N": 32, "information": list(range(32)), "crc": {"polynomial": "0x8005"}}
-    assert polarlab.code_from_dict(content | {"K": 17}) and not caplog.text
-    assert polarlab.code_from_dict(content).K == 17 and "leading term" in caplog.text
+    assert polarlab.code_from_dict(content | {"K": 17}).crc_bits == 15
+    with pytest.raises(polarlab.InputError, match="leading term"):
+        polarlab.code_from_dict(content)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +59,8 @@ def test_a_code_file_that_does_not_confirm_its_crc_gets_the_warning(caplog):
         ("crc=0xc002", "Koopman"),
         ("crc=0x8408,crc_width=16", "reversed"),
         ("crc=0x01", "crc_width"),
+        ("crc=[16,12,5,0]", "every coefficient"),
+        ("crc=[1,0,1,1],crc_width=4", "4 coefficients"),
         ("crc_width=8", "without crc="),
     ],
 )
@@ -64,8 +70,19 @@ def test_a_crc_that_cannot_be_meant_is_refused(options, cause):
 
 
 @pytest.mark.parametrize("spec", ["pac:N=32,K=16,poly=", "pw:N=32,K=16,dynamic="])
-def test_a_convolution_that_looks_binary_stays_octal_with_a_warning(spec, caplog):
-    usual = polarlab.code(f"{spec}133")
-    assert not caplog.text
-    assert polarlab.code(f"{spec}1011011") != usual
-    assert "binary" in caplog.text and "=133" in caplog.text
+def test_a_convolution_that_may_be_binary_is_refused(spec):
+    assert polarlab.code(f"{spec}[1,0,1,1,0,1,1]") == polarlab.code(f"{spec}133")
+    with pytest.raises(polarlab.InputError, match=r"binary, write \w+=133"):
+        polarlab.code(f"{spec}1011011")
+    with pytest.raises(polarlab.InputError, match=r"=5; if octal, \w+=\[1,0,0,0,0,0,1\]"):
+        polarlab.code(f"{spec}101")
+
+
+def test_stored_results_open_though_their_spec_is_now_refused(tmp_path):
+    spec = "5g:N=32,K=8,crc=0x1021"
+    polarlab.run(f"{spec},crc_width=12", "bsc:p=0.1", "sc", frames=8, workers=1, out=tmp_path)
+    (file,) = tmp_path.glob("*.jsonl")
+    file.write_text(file.read_text().replace(",crc_width=12", ""))
+    (record,) = polarlab.load(tmp_path)
+    assert (record.code, record.frames) == (spec, 8)
+    assert len(polarlab.plot(tmp_path, x="channel.p").series) == 1

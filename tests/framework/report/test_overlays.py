@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.io import savemat
 from scipy.stats import binom
@@ -14,9 +15,9 @@ from polarlab._report.overlays import read_overlay
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, parameter="ebn0", metric="bler", encoding="utf-8"):
+    def read(text, parameter="ebn0", metric="bler", encoding="utf-8", is_stated=False):
         (tmp_path / "theirs.csv").write_bytes(text.encode(encoding))
-        return read_overlay(tmp_path / "theirs.csv", parameter, metric)[1]
+        return read_overlay(tmp_path / "theirs.csv", parameter, metric, is_stated)[1]
 
     return read
 
@@ -65,10 +66,26 @@ def test_spellings(read, text, encoding, caplog):
     assert not caplog.text
 
 
-@pytest.mark.parametrize("text", ["1, 0.1\n2, 0.01\n", "SNR,BLER\n1,0.1\n2,0.01\n"])
-def test_a_vague_axis_is_warned_of(read, text, caplog):
-    assert read(text)[0].y.tolist() == [0.1, 0.01]
-    assert "taken as ebn0" in caplog.text
+@pytest.mark.parametrize(
+    "text",
+    ["1, 0.1\n2, 0.01\n", "SNR,BLER\n1,0.1\n2,0.01\n", '{"snr": [1, 2], "fer": [0.1, 0.01]}'],
+)
+def test_each_advice_for_a_vague_axis_works(read, tmp_path, text):
+    with pytest.raises(polarlab.InputError, match="--x ebn0") as refusal:
+        read(text)
+    renamed = str(refusal.value).split("'")[-2]
+    for figure in (
+        polarlab.plot(overlay=tmp_path / "theirs.csv", x="ebn0"),
+        polarlab.plot(overlay=renamed),
+    ):
+        assert figure.series[0].y.tolist() == [0.1, 0.01]
+
+
+@pytest.mark.parametrize("text", ["epsilon (%),FER\n30,0.1\n", "epsilon,FER\n30%,0.1\n"])
+def test_an_axis_in_percent(read, text):
+    assert read(text, "epsilon")[0].x.tolist() == [0.3]
+    with pytest.raises(polarlab.InputError, match="percentage"):
+        read("epsilon,FER\n30,0.1\n", "epsilon")
 
 
 @pytest.mark.parametrize(
@@ -98,11 +115,15 @@ def test_counts_give_intervals_and_upper_limits(read):
         ("epsilon,bler\n0.4,0.1\n", "no column ebn0.*It has epsilon"),
         ("ebn0,ber\n1,0.1\n", "no column bler"),
         ("ebn0,bler\n1,0.1\n2,0.0l\n", "line 3: expected a number, not '0.0l'"),
-        ("1,0.1\n2,x\n", "line 2: expected a number"),
-        ("ebn0,bler\n1,5,0,1\n", "line 2 has more cells"),
-        ("ebn0,bler\n1,-3\n", "line 2: an error rate is from 0 to 1"),
+        ("ebn0 A B\n1.00 0.1\n2.00 0.01 0.001\n", "line 2: 2 cells stand under 3 names"),
+        ("mode,ebn0,bler\na,1,.3\na,2,.2\nb,3,.1\nb,4,.01\n", "values of 'mode'"),
+        ("Bit error rates\nebn0,A,B\n1,.1,.2\n", "--metric ber"),
+        ("FER in %\nebn0,A,B\n1,.1,.2\n", "speaks of a scale"),
+        ("ebn0,A,B\n1,.1,20\n2,.01,3\n", "line 2.*call it -"),
+        ("ebn0,bler\n1,5,0,1\n", "line 2: there are more cells"),
+        ("ebn0,bler\n1,-3\n", "line 2: a rate of 'bler' is from 0 to 1"),
         ("ebn0,bler\n1,0.1\n#DIV/0!,0.01\n", "line 3: expected a number"),
-        ('label,ebn0,bler\n"two\nlines",1,0.1\n', "line 3 has an open quote"),
+        ('label,ebn0,bler\n"two\nlines",1,0.1\n', "line 3: a quote is never closed"),
         ("ebn0,bler\n,0.1\n", "line 2 has no value of ebn0"),
         ("ebn0,bler\n1,0.1\n1,0.2\n", "line 3 repeats ebn0 = 1"),
         ("ebn0,errors,frames\n1,10,5\n", "more errors than frames"),
@@ -119,6 +140,7 @@ def points(series):
     return [(one.label, one.x.tolist(), pytest.approx(one.y.tolist())) for one in series]
 
 
+POINTS = pd.DataFrame({"ebn0": [1, 2], "bler": [0.1, 0.002]})
 SIONNA = """\
 EbNo [dB] |        BER |       BLER |  bit errors |    num bits | block errors |  num blocks | runtime [s] |    status
 ----------------------------------------------------------------------------------------------------------------------
@@ -158,8 +180,12 @@ EbNo [dB] |        BER |       BLER |  bit errors |    num bits | block errors |
         '{"setup": {"N": 8}, "results": {"EbN0": [1, 2], "FER": [0.1, 0.002]}}',
         "# name: ebn0\n# type: range\n1 2 1\n"
         "# name: fer\n# type: matrix\n# rows: 1\n# columns: 2\n .1 .002\n",
+        *(getattr(POINTS, writer)() for writer in ("to_csv", "to_string", "to_json")),
+        POINTS.to_csv(sep=";", decimal=",", index=False),
+        "ebn0,FER,Remarks,\n1,0.1,first try,\n2,0.002,, # again\n",
+        "EbN0 FER remark\n1 0.1 first try\n2 0.002 -\n",
     ],
-    ids=range(25),
+    ids=range(31),
 )
 def test_one_curve_in_many_layouts(read, text, caplog):
     assert points(read(text)) == [("theirs", [1, 2], [0.1, 0.002])]
@@ -176,8 +202,6 @@ def test_one_curve_in_many_layouts(read, text, caplog):
         ("ebn0 bler\nL = 1\n2 .3\n3 .2\nL = 8\n1 .1\n2 .01\n", "L = 1", "L = 8"),
         ("ebn0,SC,ebn0,SCL\n2,.3,1,.1\n3,.2,2,.01\n", "SC", "SCL"),
         ("ebn0,SC (%),SCL (%)\n1,,10\n2,30,1\n3,20,\n", "SC", "SCL"),
-        ("EbN0    SC     SCL\n1              0.1\n2       0.3    0.01\n3       0.2\n", "SC", "SCL"),
-        ("EbN0     SC   SCL\n   1          0.1\n   2  0.300  0.01\n   3  0.200\n", "SC", "SCL"),
         ("ebn0 A_FER B_FER FER_Gain\n1 - .1 .5\n2 .3 .01 30\n3 .2 - .5\n", "A_FER", "B_FER"),
         ("ebn0,A,B,iterations,who\n1,,.1,9,me\n2,.3,.01,8,me\n3,.2,,7,me\n", "A", "B"),
         (
@@ -192,7 +216,7 @@ def test_one_curve_in_many_layouts(read, text, caplog):
         ),
         ('{"ebn0": [1, 2, 3], "fer": [[null, 0.3, 0.2], [0.1, 0.01, null]]}', "fer 1", "fer 2"),
     ],
-    ids=range(14),
+    ids=range(12),
 )
 def test_two_curves_in_many_layouts(read, text, first, second):
     found = sorted(points(read(text)), key=lambda curve: curve[1], reverse=True)
@@ -233,26 +257,13 @@ def test_the_user_names_the_columns(read, tmp_path, header):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
-    [
-        ("ebn0 A B\n1.00 0.1\n2.00 0.01 0.001\n", "line 2 has 2 cells under 3 names"),
-        ("mode,ebn0,bler\na,1,.3\na,2,.2\nb,3,.1\nb,4,.01\n", "values of 'mode'"),
-        ("ebn0,A,gain\n1,0.1,0.5\n", "left out, as they seem to hold no bler: gain"),
-    ],
-)
-def test_a_doubtful_table_gets_a_warning(read, caplog, text, warning):
-    read(text)
-    assert warning in caplog.text
-
-
-@pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("ebn0 A B\n1.00    0.1\n2.00 0.01 0.001\n", "line 2.*does not line up"),
+        ("ebn0 A B\n1.00    0.1\n2.00 0.01 0.001\n", "line 2.*Write - in each blank"),
         ("ebn0,BLER (x1e-3)\n1,0.5\n", "scale"),
         ('{"ebn0": [1, 2], "fer": [[0.3, 0.2], [0.1, 0.01]]}', "2 x 2"),
         ('{"ebn0": [1, 2], "fer": [0.3]', "not valid JSON"),
-        ("ebn0,bler\n" + "1," * 40_000, "length of line 2"),
+        ("ebn0,bler\n" + "1," * 40_000, "line 2: a line of a table has at most"),
     ],
     ids=range(5),
 )

@@ -103,7 +103,7 @@ def codes_of_every_size(options):
 @pytest.mark.parametrize("name", built_ins("decoder"))
 def test_noiseless_round_trips_for_every_size(name):
     decoder, channel = polarlab.decoder(name), polarlab.channel("bsc:p=0.01")
-    options = "" if takes(decoder, polarlab.code("rm:r=1,m=3"), channel) else ",crc=0x3"
+    options = "" if takes(decoder, polarlab.code("rm:r=1,m=3"), channel) else ",crc=0x3,crc_width=1"
     codes = [code for code in codes_of_every_size(options) if takes(decoder, code, channel)]
     assert len(codes) > 20
     for code in codes:
@@ -115,7 +115,7 @@ def test_noiseless_round_trips_for_every_size(name):
 @pytest.mark.parametrize("name", built_ins("decoder"))
 def test_a_frame_that_is_all_erased_is_a_declared_failure(name):
     decoder, channel = polarlab.decoder(name), polarlab.channel("bec:epsilon=1")
-    code = polarlab.code("rm:r=1,m=3,crc=0x3")
+    code = polarlab.code("rm:r=1,m=3,crc=0x3,crc_width=1")
     if not takes(decoder, code, channel):
         pytest.skip(f"{name} refuses erasure channels")
     assert Prepared(decoder, code, channel)(np.zeros((3, 8))).failed.all()

@@ -18,6 +18,7 @@ _INDEX = re.compile(
     r"(?i)((bit|row|(sub|bit)?[-_ ]?channel)[-_ ]?)?(ind(ex|ices)?|idx|pos(ition)?|i)"
     r"|bit|row|(sub|bit)?[-_ ]?channel"
 )
+_RANK = re.compile(r"(?i)rank|n[or]?\.?|number|#|unnamed: 0")
 
 
 def named_kind(array: Array) -> Kind | None:
@@ -34,6 +35,11 @@ def is_index_name(name: str) -> bool:
     return bool(_INDEX.fullmatch(name))
 
 
+def is_counter(name: str) -> bool:
+    """Whether a column's name says that it numbers the lines, by index or by rank."""
+    return is_index_name(name) or bool(_RANK.fullmatch(name))
+
+
 def structure_of(array: Array) -> str:
     """The `code.` of the field `code.frozen`; empty for an array that is no field."""
     found = re.fullmatch(r"((?:\w+\.)+)\w+", array.name)
@@ -42,7 +48,7 @@ def structure_of(array: Array) -> str:
 
 def spelling(variable: str | None, arrays: list[Array]) -> str | None:
     """`variable` as the file has it. Case matters only where nothing else differs."""
-    names = {name for array in arrays for name in (array.name, *column_names(array))}
+    names = {name for array in arrays for name in (array.name, *array.columns)}
     alike = [name for name in names if variable and name.lower() == variable.lower()]
     return alike[0] if len(alike) == 1 else variable
 
@@ -53,16 +59,14 @@ def choose(request: Request, arrays: list[Array]) -> tuple[Array, list[Array]]:
     Named single values are settings, not arrays. Also returns all that is left out.
     """
     if request.variable is not None:
-        candidates = [
-            each for each in arrays if request.variable in (each.name, *column_names(each))
-        ]
+        candidates = [each for each in arrays if request.variable in (each.name, *each.columns)]
         if not candidates:
-            names = listed([name for each in arrays for name in column_names(each) or [each.name]])
+            names = listed([name for each in arrays for name in each.columns or [each.name]])
             raise polarlab.InputError(
                 f"{request.path} has no '{request.variable}'. It has: {names or 'no numbers'}."
             )
     else:
-        candidates = [array for array in arrays if array.size > array.is_named]
+        candidates = [array for array in arrays if array.size > array.is_named or array.columns]
         candidates = candidates or [array for array in arrays if named_kind(array)]
         telling = [array for array in candidates if named_kind(array)]
         if telling and all(array.is_named for array in candidates):
@@ -77,11 +81,4 @@ def choose(request: Request, arrays: list[Array]) -> tuple[Array, list[Array]]:
             ' order, a 0/1 mask, or a code file such as {"N": 8, "information": [3, 5, 6, 7]}.'
         )
     chosen = candidates[0]
-    return chosen, [array for array in arrays if array is not chosen and not column_names(array)]
-
-
-def column_names(array: Array) -> list[str]:
-    """The header of a table, if it has one. Its first column may have no name, as pandas writes."""
-    unnamed = int(array.widths[0]) - len(array.columns)
-    is_headed = array.is_table and array.columns and unnamed in (0, 1)
-    return [""] * unnamed + list(array.columns) if is_headed else []
+    return chosen, [array for array in arrays if array is not chosen and not array.columns]
