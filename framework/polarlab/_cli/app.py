@@ -13,7 +13,7 @@ from typing import Any
 import typer
 
 from polarlab import _inputs
-from polarlab._cli import commands, folder, logs, wildcards
+from polarlab._cli import commands, completion, folder, logs, wildcards
 from polarlab._cli.code import code
 from polarlab._cli.compare import compare
 from polarlab._cli.decode import decode
@@ -25,6 +25,7 @@ from polarlab._cli.run import run
 from polarlab._cli.show import show
 from polarlab._console import printable
 from polarlab._errors import InputError, PluginError
+from polarlab._parts import advice
 from polarlab._parts.registry import load_plugin
 
 _FAULT, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
@@ -46,6 +47,7 @@ COMMANDS: dict[str, Callable[..., Any]] = {
 def execute(arguments: Sequence[str]) -> int:
     """Run `polarlab ARGUMENTS...` in this process, and return its exit status."""
     _set_encoding()
+    completion.rejoin_words_of_bash()
     try:
         with logs.shown(), _inputs.tracked():
             files, rest = _split_plugins(arguments)
@@ -136,4 +138,8 @@ def _split_plugins(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
 def _usage_message(error: typer.TyperException) -> str:
     context = getattr(error, "ctx", None)
     hint = f"\nSee `{context.command_path} --help`." if context else ""
+    if context and (option := getattr(error, "option_name", None)):
+        offered = [name for parameter in context.command.params for name in parameter.opts]
+        if instead := advice.for_option(option, offered):
+            return f"No such option: {option}. {instead}{hint}"
     return error.format_message() + hint

@@ -35,12 +35,18 @@ def records(name: str | None) -> list[dict[str, Any]]:
 
 
 def show(parts: list[dict[str, Any]], problems: list[str], name: str | None) -> None:
-    """Print parts by kind, with the full description of those called `name`."""
+    """Print parts by kind: in full those called `name`, and the others in a line each."""
+    brief = [part for part in parts if part["name"] != name]
+    column = min(max((len(part["name"]) for part in brief), default=0) + 4, _HELP_COLUMN)
     for position, kind in enumerate(dict.fromkeys(part["kind"] for part in parts)):
         _heading(_HEADINGS[kind], first=position == 0)
         for part in parts:
-            if part["kind"] == kind:
-                _show(part, in_full=part["name"] == name)
+            if part["kind"] == kind and part["name"] == name:
+                _show(part)
+            elif part["kind"] == kind:
+                _show_line(part, column)
+    if brief:
+        terminal.out().print("\n`polarlab plugins NAME` describes a part and its parameters.")
     if problems:
         _heading("Problems", first=False)
         for problem in problems:
@@ -106,11 +112,30 @@ def _heading(text: str, first: bool) -> None:
     terminal.out().print(_styled(text, "bold underline"))
 
 
-def _show(part: dict[str, Any], in_full: bool) -> None:
+def _show_line(part: dict[str, Any], column: int) -> None:
+    """A built-in's summary is cut to one line. A user's part also says where it is from."""
+    if part["kind"] == "options":
+        summary = ", ".join(field["name"] for field in part["parameters"])
+    elif part["builtin"]:
+        room = max(terminal.out().width - column, 20)
+        summary = textwrap.shorten(part["help"], room, placeholder=" ...")
+    else:
+        summary = _summary(part)
+    _hang(_name(part), summary, column)
+
+
+def _name(part: dict[str, Any]) -> Text:
+    return Text.assemble("  ", _styled(part["name"], "bold cyan"))
+
+
+def _summary(part: dict[str, Any]) -> str:
+    return part["help"] if part["builtin"] else f"{part['help']} (from {part['plugin']})"
+
+
+def _show(part: dict[str, Any]) -> None:
     if part["kind"] != "options":
-        origin = "" if part["builtin"] else f" (from {part['plugin']})"
-        _hang(Text.assemble("  ", _styled(part["name"], "bold cyan")), part["help"] + origin)
-    if in_full and part["details"]:
+        _hang(_name(part), _summary(part))
+    if part["details"]:
         refilled = re.sub(r"(?<=\S)\n(?=[^\s-])", " ", part["details"])
         for paragraph in f"\n{refilled}\n".split("\n"):
             _hang(Text(), paragraph, column=4)
@@ -130,7 +155,7 @@ def _hang(head: Text, text: str, column: int = _HELP_COLUMN) -> None:
 def _setting(field: dict[str, Any]) -> Text:
     default = field["default"]
     if default is None:
-        state = " (required)" * field["required"]
+        state = " (required)" if field["required"] else ""
     else:
         state = f"={default if isinstance(default, str) else format_value(default)}"
     return Text.assemble("    ", _styled(field["name"], "green"), state)

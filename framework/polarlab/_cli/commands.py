@@ -10,17 +10,43 @@ import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 import polarlab
-from polarlab._cli import wildcards
+from polarlab._cli import completion, wildcards
 from polarlab._console import printable
 from polarlab._errors import InputError
 from polarlab._parts.registry import registry
 
 _SETTINGS = {"help_option_names": ["--help", "-h"], "max_content_width": 100}
+#: The sections of `polarlab --help`. Commands of plugins follow them.
+_SECTIONS = {
+    "Simulate": ("run", "replay", "plugins"),
+    "Look at results": ("show", "plot", "compare"),
+    "Look after a folder of results": ("list", "relabel", "export", "remove", "undo"),
+}
+_OTHER_OWN, _BUILT_IN, _USERS = "Work with one code", "Analyze and design", "From your plugins"
 
 _Plugins = Annotated[
     list[str] | None,
     typer.Option("--plugin", metavar="FILE", help="Load a plugin from a Python file. Repeatable."),
 ]
+
+
+class _Program(TyperGroup):
+    """A program whose help lists its commands in sections."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        titles = {name: title for title, names in _SECTIONS.items() for name in names}
+        for name, entry in registry().entries["command"].items():
+            titles[name] = _BUILT_IN if entry.builtin else _USERS
+        width = max(map(len, self.commands))
+        for title in (*_SECTIONS, _OTHER_OWN, _BUILT_IN, _USERS):
+            rows = [
+                (name.ljust(width), command.short_help or "")
+                for name, command in self.commands.items()
+                if titles.get(name, _OTHER_OWN) == title
+            ]
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
 
 
 class _Command(TyperCommand):
@@ -44,6 +70,8 @@ class _Command(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Refuse an option that is given twice but holds one value: the first would be ignored."""
+        if ctx.resilient_parsing:  # a line that is being completed
+            return super().parse_args(ctx, args)
         _, _, given = self.make_parser(ctx).parse_args(args=list(args))
         for option in given:
             repeats = option.multiple or getattr(option, "count", False)
@@ -88,9 +116,10 @@ def _finish(returned: object, **options: object) -> None:
 
 def program(own: Mapping[str, Callable[..., Any]]) -> TyperGroup:
     """The core's commands, then those of plugins. One that cannot be built is named and skipped."""
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=_SETTINGS)
+    app = typer.Typer(cls=_Program, rich_markup_mode=None, context_settings=_SETTINGS)
     app.callback(help=_help(_polarlab), result_callback=_finish)(_polarlab)
-    group = typer.main.get_group(app)
+    group = typer.main.get_command(app)
+    assert isinstance(group, TyperGroup)
     # The files are loaded before parsing, so a command has this option only for its help.
     plugin_option = next(option for option in group.params if option.name == "plugin")
     for name, function in own.items():
@@ -116,6 +145,7 @@ def _command(name: str, function: Callable[..., Any], plugin_option: Any) -> Any
     command = typer.main.get_command(app)
     for parameter in command.params:
         wildcards.expand_in(parameter)
+        completion.offer_in(name, parameter)
     command.params.append(plugin_option)
     return command
 

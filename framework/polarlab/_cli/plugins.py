@@ -15,7 +15,9 @@ def plugins(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object for each part.")] = False,
 ) -> None:
-    """List the codes, channels, decoders and other parts, with parameters.
+    """List the codes, channels, decoders and other parts.
+
+    Each part gets a line. Give its name to see its parameters.
 
     Example:
 

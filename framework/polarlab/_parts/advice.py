@@ -1,9 +1,10 @@
-"""Errors for the natural mistakes in a spec, where the nearest spelling would mislead."""
+"""Advice for natural mistakes in a spec or an option, where the nearest spelling misleads."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from polarlab._errors import InputError, unknown
+from polarlab._parts.fields import parameters
 
 _CRC = "A CRC belongs to the code, as in 5g:N=128,K=64,crc=11, and scl then uses it."
 
@@ -11,8 +12,59 @@ _CRC = "A CRC belongs to the code, as in 5g:N=128,K=64,crc=11, and scl then uses
 _OTHER_NAMES = {
     ("code", "polar"): "Name a construction, as in 5g:N=128,K=64: see `polarlab plugins codes`.",
     ("decoder", "ca-scl|cascl|crc-scl"): f"Use scl. {_CRC}",
+    ("decoder", "sc-?f|sc-?flip|d-?scf"): "Use dsc-flip. With metric=plain, it is SC-flip.",
+    ("decoder", "scl-?f"): "Use scl-flip.",
+    ("decoder", "grand"): "Use orbgrand.",
+    ("channel", "bpsk|awgn|bi-awgn|gaussian"): (
+        "BPSK in Gaussian noise is biawgn, as in biawgn:ebn0=2."
+    ),
+    ("channel", r"\d+-?qam|qam-?\d+"): "Give the order as a parameter, as in qam:M=16,ebn0=6.",
     ("metric", "bler|fer"): "The BLER is always counted, and needs no metric.",
 }
+#: By the option that is meant, the options that other simulators have, and what to write here.
+_OTHER_OPTIONS = {
+    ("--channel", "snr(-?db)?"): (
+        "The SNR belongs to the channel. Say which, in dB: --channel biawgn:ebn0=2 per payload bit,"
+        " or --channel biawgn:esn0=2 per symbol."
+    ),
+    ("--channel", "eb-?n[0o](-?db)?"): "Eb/N0 belongs to the channel: --channel biawgn:ebn0=2.",
+    ("--channel", "es-?n[0o](-?db)?"): "Es/N0 belongs to the channel: --channel biawgn:esn0=2.",
+    ("--channel", "epsilon|erasure.*"): "That belongs to the channel: --channel bec:epsilon=0.4.",
+    ("--channel", "mod(ulation)?"): "That is the channel's: --channel qam:M=16,ebn0=6.",
+    ("--decoder", "l|list(-?size)?"): "The list size belongs to the decoder: --decoder scl:L=8.",
+    ("--decoder", "iter(ation)?s?"): "That belongs to the decoder: --decoder bp:iterations=50.",
+    ("--code", "n|k|(block-?)?length|rate|construction"): (
+        "That belongs to the code: --code 5g:N=128,K=64."
+    ),
+    ("--code", "crc"): "A CRC belongs to the code: --code 5g:N=128,K=64,crc=11.",
+    ("--workers", "j|jobs|threads|cores|processes"): "Use --workers.",
+    ("--frames", "trials|(max|num)-frames"): "Use --frames.",
+    ("--out", "o|output|save"): "Use --out.",
+}
+
+
+def for_option(option: str, offered: Collection[str]) -> str | None:
+    """What to write in place of an option that a command with the options `offered` lacks."""
+    name = option.lstrip("-").lower().replace("_", "-")
+    for (meant, pattern), advice in _OTHER_OPTIONS.items():
+        if meant in offered and re.fullmatch(pattern, name):
+            return advice
+    return None
+
+
+def require_length(name: str, texts: Iterable[str], constructions: Mapping[str, type]) -> None:
+    """Refuse a value of N that is too long for the construction `name`, if others take it."""
+    longest = max((int(text) for text in texts if re.fullmatch(r"\d{1,9}", text)), default=0)
+    limits = {}
+    for each, cls in constructions.items():
+        if (length := parameters(cls).get("N")) and length.high:
+            limits[each] = length.high
+    others = [each for each in sorted(limits) if longest <= limits[each]]
+    if others and longest > limits.get(name, longest):
+        raise InputError(
+            f"{name} stops at N={limits[name]}. For N={longest}, choose another construction:"
+            f" {', '.join(others)}."
+        )
 
 
 def unknown_part(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -77,6 +77,13 @@ def test_the_example_in_the_help_works(cli, monkeypatch, name):
     [
         ("encdoe", "Did you mean 'encode'"),
         ("encode", "--code"),
+        ("run --snr 2", "--channel biawgn:esn0=2"),
+        ("run --ebn0=2", "--channel biawgn:ebn0=2"),
+        ("run --list-size 8", "--decoder scl:L=8"),
+        ("run --seeds 8", "--seed"),
+        ("run --code rm:r=1,m=3 --decoder sc --channel bpsk", "Gaussian noise is biawgn"),
+        ("decode --code rm:r=1,m=3 --decoder scf", "Use dsc-flip"),
+        ("code 5g:N=2048", "5g stops at N=1024. For N=2048, choose another construction: bhat"),
         ("encode --code rm:r=1,m=3 --jsno", "--jsno"),
         ("encode --code rm:r=1,m=3 --code rm:r=2,m=3", "--code is given twice"),
         ("code rn:r=1,m=3", "Did you mean 'rm'"),

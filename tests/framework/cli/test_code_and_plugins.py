@@ -130,7 +130,8 @@ def test_plugins_lists_every_part_and_the_options(cli):
     everything = {(kind, name) for kind, entries in registry().entries.items() for name in entries}
     assert {(part["kind"], part["name"]) for part in parts} == everything | {("options", "options")}
     assert all(f"\n  {name}  " in out for _, name in everything)
-    assert "unfreeze" in out
+    assert "unfreeze" in out and "Takes" not in out
+    assert len(out.splitlines()) < len(parts) + 25
     assert max(map(len, out.splitlines())) <= terminal.out().width
 
 
