@@ -82,7 +82,7 @@ def replay(
             if json:
                 terminal.print_json(replay_view.summary(record, frames, specs[key]))
             else:
-                print(replay_view.description(record, frames, specs[key], shows_all))
+                terminal.print_text(replay_view.description(record, frames, specs[key], shows_all))
 
 
 def _require_one(option: str, what: str, records: list[Record], count: int) -> None:

@@ -78,12 +78,7 @@ class Agenda:
 
     def _record(self, point: Point, crossings: list[Crossing], is_complete: bool) -> Record:
         bounds = self._bounds_of(point) if is_complete or self._listed else {}
-        record = point.record(
-            with_metrics=True,
-            bounds=bounds,
-            crossing=crossings[0] if crossings else None,
-            crossings=crossings,
-        )
+        record = point.record(with_metrics=True, bounds=bounds, crossings=crossings)
         if record.frames and record.errors is not None:
             self.plan.warn_of_depth(point, max(record.errors, 1) / record.frames)
         return record

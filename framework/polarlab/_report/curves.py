@@ -11,12 +11,13 @@ import attrs
 import numpy as np
 
 from polarlab._errors import InputError
-from polarlab._report import labels, metrics
+from polarlab._report import labels
 from polarlab._report.bounds import BoundCurve, bound_series
 from polarlab._report.estimates import best_estimates
 from polarlab._report.quantities import measure, require_counted
 from polarlab._report.selection import Selection, Selector, Sources, as_list, lists_selectors
 from polarlab._report.sweep import Sweep
+from polarlab._results import metrics
 from polarlab._results.crossing import crossing, require_bler
 from polarlab._results.estimate import Estimate
 from polarlab._results.grouping import Group, channel_curves, label_of
@@ -58,8 +59,9 @@ class Curve(Sweep):
         bounds = (_ml_bound_of(record, names) for record in self.records)
         points = {x: bound for x, bound in zip(self.x, bounds, strict=True) if bound}
         if not points:
-            require_counted(self.records, names[0])
-        label = labels.join([self.label, metrics.label_of(names[0])])
+            advice = f" Run it with --metric {names[0]}." if names else ""
+            raise InputError(f"No point of {self.label} has counted its ML errors.{advice}")
+        label = labels.join([self.label, metrics.label_of(names[0]) if names else "ML errors"])
         return Curve(label, self.parameter, tuple(points), tuple(points.values()))
 
     def crossing(self, bler: float) -> Estimate | None:

@@ -2,12 +2,15 @@
 
 That is the most precise estimate that plain counts do not refute. Counting assumes only that
 frames are independent, while importance sampling can miss a whole kind of error and still report
-a narrow interval. So where the two 95% intervals are disjoint, the counts are right.
+a narrow interval. So where the two 95% intervals are disjoint, the counts are right. For the
+same reason, a sampler's estimate gives way to that of a later revision of the sampler.
 """
 
+import itertools
 import logging
 from collections.abc import Hashable, Sequence
 
+from polarlab._report.revisions import are_latest
 from polarlab._results.grouping import identity_without
 from polarlab._results.record import Record
 
@@ -33,7 +36,7 @@ def _estimator(record: Record) -> Hashable:
 def _most_precise(rivals: Sequence[Record]) -> Record:
     counts = [record for record in rivals if record.errors is not None]
     credible = list(counts)
-    for record in rivals:
+    for record in itertools.compress(rivals, are_latest(rivals)):
         if record.errors is None:
             if refuting := [counted for counted in counts if _are_disjoint(record, counted)]:
                 _warn_of(record, refuting[0])

@@ -6,17 +6,19 @@ from typing import Any
 
 import attrs
 
+from polarlab import capabilities
 from polarlab._errors import InputError
 from polarlab._parts import build
-from polarlab._report import along, curves, labels, metrics
+from polarlab._report import along, curves, labels
 from polarlab._report.lines import Drawing, Line
 from polarlab._report.sweep import Sweep
+from polarlab._results import metrics
 from polarlab._results.record import Record
 from polarlab.figures import Figure, Series
 
 
 def draws_itself(metric: str) -> bool:
-    return hasattr(metrics.class_of(metric), "draw")
+    return capabilities.draws(metrics.class_of(metric))
 
 
 def metric_drawing(records: Sequence[Record], metric: str) -> Drawing:

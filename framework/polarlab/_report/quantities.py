@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 
 from polarlab._errors import InputError, unknown
-from polarlab._report import metrics
+from polarlab._results import metrics
 from polarlab._results.estimate import Estimate
 from polarlab._results.flat import row_of
 from polarlab._results.record import Record

@@ -25,26 +25,34 @@ def are_latest(records: Sequence[Record]) -> list[bool]:
 def revisions(records: Sequence[Record]) -> list[list[str]]:
     """For each record, the versions or hashes of its outside parts, files and any edited code.
 
-    With none of these, it is the built-in decoder's revision.
+    With none of these, it is the built-in decoder's revision. A sampler is named where `records`
+    hold several revisions of it.
     """
-    digests = collections.defaultdict(set)
+    states = collections.defaultdict(set)
     for record in records:
-        digests[record.code].add(record.identity.get("code"))
+        states["code", record.code].add(record.identity.get("code"))
+        for part in _parts_in(record.identity.get("sampler")):
+            states["sampler", part["name"]].add(part["revision"])
     found = []
     for record in records:
         parts = [record.identity.get(kind) for kind in ("decoder", "channel")]
         stated = [str(part["revision"]) for top in parts for part in _parts_in(top)]
         texts = [text.removeprefix("version ") for text in stated if text.startswith("version ")]
-        if len(digests[record.code]) > 1:
+        if len(states["code", record.code]) > 1:
             parts.append(record.identity.get("code"))
         texts += [digest[:_SHORT] for digest in _HASH.findall(json.dumps(parts))]
-        found.append(list(dict.fromkeys(texts)) or stated[:1])
+        texts = list(dict.fromkeys(texts)) or stated[:1]
+        for part in _parts_in(record.identity.get("sampler")):
+            if len(states["sampler", part["name"]]) > 1:
+                revision = str(part["revision"]).removeprefix("version ")
+                texts.append(f"{part['name']}-{revision[:_SHORT]}")
+        found.append(texts)
     return found
 
 
 def _versions(record: Record) -> Iterator[tuple[Hashable, str]]:
     """What can change, and its state: each part by its name, and what each spec stands for."""
-    for kind in ("code", "channel", "decoder"):
+    for kind in ("code", "channel", "decoder", "sampler"):
         identity = record.identity.get(kind)
         yield (kind, "spec", getattr(record, kind)), json.dumps(identity, sort_keys=True)
         for part in _parts_in(identity):

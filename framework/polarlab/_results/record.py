@@ -63,7 +63,6 @@ class Record:
     counters: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
     settings: Mapping[str, Any] = attrs.field(factory=dict)
     bounds: Mapping[str, float] = attrs.field(factory=dict)
-    crossing: Mapping[str, Any] | None = None
     crossings: list[Mapping[str, Any]] = attrs.field(factory=list)
     date: float | None = attrs.field(default=None, eq=False, repr=False)
     sampler: str = "plain"
@@ -151,4 +150,4 @@ _ALWAYS = (
     *("bler", "bler_low", "bler_high", "seconds", "metrics", "declared", "status", "id"),
     *("sampler", "sent"),
 )
-_IF_SET = ("label", "metric_frames", "counters", "settings", "bounds", "crossing", "crossings")
+_IF_SET = ("label", "metric_frames", "counters", "settings", "bounds", "crossings")

@@ -15,6 +15,7 @@ from polarlab._parts.interfaces import Channel
 from polarlab.capabilities._protocols import BY_KIND as BY_KIND
 from polarlab.capabilities._protocols import (
     Blind,
+    BlockErrors,
     BoundCheck,
     Caveat,
     ChannelCheck,
@@ -22,6 +23,7 @@ from polarlab.capabilities._protocols import (
     Cleaner,
     Counts,
     DecoderCheck,
+    Draws,
     Erasure,
     HasDensity,
     HasSymbols,
@@ -48,6 +50,7 @@ from polarlab.capabilities._protocols import (
 
 __all__ = [
     "Blind",
+    "BlockErrors",
     "BoundCheck",
     "Caveat",
     "ChannelCheck",
@@ -55,6 +58,7 @@ __all__ = [
     "Cleaner",
     "Counts",
     "DecoderCheck",
+    "Draws",
     "Erasure",
     "HasDensity",
     "HasSymbols",
@@ -154,6 +158,14 @@ def is_blind(metric: object) -> bool:
     return getattr(metric, "blind", False) is True
 
 
+def block_errors(metric: object) -> str | None:
+    return getattr(metric, "block_errors", None)
+
+
+def draws(metric: object) -> TypeGuard[Draws]:
+    return hasattr(metric, "draw")
+
+
 def resolution(channel: object, code: Code) -> float:
     return float(channel.resolution(code)) if hasattr(channel, "resolution") else 0.0
 
@@ -195,7 +207,7 @@ def settings(decoder: object, code: Code, channel: Channel | None) -> dict[str, 
 
 
 def label(bound: object) -> str | None:
-    """The bound's name in tables and legends, if it has one."""
+    """A bound's or a metric's name in tables and legends, if it has one."""
     return getattr(bound, "label", None)
 
 

@@ -174,6 +174,26 @@ class ReportsRates(Protocol):
     def report_rates(self, rates: Mapping[str, Any], /) -> object: ...
 
 
+class BlockErrors(Protocol):
+    """A metric: its `value` is the share of frames with one kind of block error.
+
+    It is then drawn on the BLER's axis. The core looks for the kinds "undetected" and "ml".
+    """
+
+    @property
+    def block_errors(self) -> str: ...
+
+
+class Draws(Protocol):
+    """A metric: the `polarlab.figures.Figure` of one point's report, which `plot` shows.
+
+    `channel` is None if its plugin is not loaded.
+    """
+
+    @staticmethod
+    def draw(report: Any, code: Code, channel: Channel | None, /) -> Any: ...
+
+
 class SamplerCheck(Protocol):
     """A sampler: raises InputError, before the first frame, if it cannot work."""
 
@@ -206,7 +226,7 @@ class BoundCheck(Protocol):
 
 
 class Label(Protocol):
-    """A bound: its name in tables and legends."""
+    """A bound or a metric: its name in tables and legends."""
 
     @property
     def label(self) -> str: ...
@@ -236,7 +256,7 @@ BY_KIND: Mapping[str, tuple[type, ...]] = {
         Idle,
     ),
     "decoder": (Reads, DecoderCheck, Caveat, Settings, Provides, Observes),
-    "metric": (Reads, MetricCheck, Needs, Wants, Blind, ReportsRates),
+    "metric": (Reads, MetricCheck, Needs, Wants, Blind, ReportsRates, Label, BlockErrors, Draws),
     "sampler": (Reads, SamplerCheck, Caveat, Counts, Surveys, Chooses),
     "bound": (Reads, BoundCheck, Label, NeedsCode),
 }

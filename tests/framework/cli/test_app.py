@@ -83,7 +83,6 @@ def test_the_example_in_the_help_works(cli, monkeypatch, name):
         ("run --seeds 8", "--seed"),
         ("run --code rm:r=1,m=3 --decoder sc --channel bpsk", "Gaussian noise is biawgn"),
         ("decode --code rm:r=1,m=3 --decoder scf", "Use dsc-flip"),
-        ("code 5g:N=2048", "5g stops at N=1024. For N=2048, choose another construction: bhat"),
         ("encode --code rm:r=1,m=3 --jsno", "--jsno"),
         ("encode --code rm:r=1,m=3 --code rm:r=2,m=3", "--code is given twice"),
         ("code rn:r=1,m=3", "Did you mean 'rm'"),

@@ -115,7 +115,7 @@ def test_several_targets_share_one_search(command):
     done = command(f"{line} --target-bler 1e-3 --target-bler 1e-1 --json")
     crossings = done.rows[0]["crossings"]
     assert [one["bler"] for one in crossings] == [1e-3, 1e-1]
-    assert all(row["crossing"] == crossings[0] for row in done.rows)
+    assert all(row["crossings"] == crossings for row in done.rows)
     assert len({row["channel"] for row in done.rows}) == len(done.rows)
     for one in crossings:  # repetition is as good as uncoded BPSK
         width, truth = one["high"] - one["low"], 10 * math.log10(ndtri(one["bler"]) ** 2 / 2)

@@ -32,6 +32,16 @@ def test_counts_with_no_errors_refute_an_estimate_above_their_limit(record, weig
     assert curve.records[0].errors == 0 and "The counts are used" in caplog.text
 
 
+def test_a_later_revision_of_a_sampler_replaces_the_earlier(weighted):
+    def revised(revision, bler):
+        identity = {"sampler": {"name": "rare", "revision": revision, "parameters": {}}}
+        return weighted(2, bler, identity=identity, date=float(revision))
+
+    results = polarlab.Results([revised("1", 2e-7), revised("2", 8e-7)])
+    assert polarlab.plot(results).series[0].y == [8e-7]
+    assert results.select(old=True) == results.select(revision="rare-1") == results[:1]
+
+
 def test_a_table_shows_every_estimate_of_a_point_in_one_curve(record, weighted):
     text = str(polarlab.Results([weighted(2, 1e-3), record(2, 0, 10**6)]))
     assert text.count("with mine") == 1 and text.count("ebn0=2") == 2

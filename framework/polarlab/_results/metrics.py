@@ -18,10 +18,10 @@ def label_of(name: str) -> str:
 
 def is_block_rate(name: str) -> bool:
     """Whether the metric's value is a share of frames, and so belongs on the BLER's axis."""
-    return getattr(class_of(name), "block_errors", None) is not None
+    return capabilities.block_errors(class_of(name)) is not None
 
 
 def counting(kind: str) -> list[str]:
     """The names of the metrics that count this kind of block error."""
-    names = registry().entries["metric"]
-    return [name for name in names if getattr(class_of(name), "block_errors", None) == kind]
+    entries = registry().entries["metric"].items()
+    return [name for name, entry in entries if capabilities.block_errors(entry.value) == kind]
