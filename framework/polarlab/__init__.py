@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from polarlab._engine.pools.cores import cores
     from polarlab._engine.replay import Replay, replay
     from polarlab._link.link import Link, decode, link
+    from polarlab._link.training import TrainingBatch, batches
     from polarlab._report.compare import Comparison, compare
     from polarlab._report.curves import Curve, curves
     from polarlab._report.plot import plot
@@ -56,6 +57,8 @@ _LAZY = {
     "Interrupted": "_run.interrupted",
     "Link": "_link.link",
     "Replay": "_engine.replay",
+    "TrainingBatch": "_link.training",
+    "batches": "_link.training",
     "compact": "_store.compact",
     "compare": "_report.compare",
     "cores": "_engine.pools.cores",
@@ -96,7 +99,9 @@ __all__ = [
     "Replay",
     "Results",
     "SeededDecide",
+    "TrainingBatch",
     "Transmit",
+    "batches",
     "channel",
     "code",
     "code_from_dict",

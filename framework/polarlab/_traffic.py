@@ -86,6 +86,12 @@ def whole_seed(seed: int) -> int:
     return int(seed)
 
 
+def random_bits(rng: np.random.Generator, frames: int, width: int) -> Bits:
+    """(frames, width) uniform bits, 64 from each output of the generator."""
+    words = rng.bit_generator.random_raw(-(-frames * width // 64)).astype("<u8", copy=False)
+    return np.unpackbits(words.view(np.uint8), count=frames * width).reshape(frames, width)
+
+
 def transmitter(code: Code, channel: Channel, sent: Sent | None) -> Transmit:
     """The prepared channel, which carries no signal if nothing is sent."""
     if sent is not None and sent.spec == "nothing":
@@ -183,11 +189,8 @@ class Traffic:
         return np.zeros((len(generators) * self.page_size, self.code.E), np.uint8)
 
     def _random_bits(self, generators: Generators, width: int) -> Bits:
-        count = self.page_size * width
-        words = np.array(
-            [rng.bit_generator.random_raw(-(-count // 64)) for rng in generators], "<u8"
-        )
-        return np.unpackbits(words.view(np.uint8), axis=1, count=count).reshape(-1, width)
+        pages = [random_bits(rng, self.page_size, width) for rng in generators]
+        return pages[0] if len(pages) == 1 else np.concatenate(pages)
 
     def _seeded(self, numbers: range) -> Generators:
         """Setting a generator's state is far cheaper than making one."""

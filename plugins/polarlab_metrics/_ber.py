@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 import polarlab
 from polarlab.maths.intervals import clustered_interval
@@ -13,7 +14,11 @@ from polarlab.maths.intervals import clustered_interval
 
 @attrs.frozen
 class Ber:
-    """The share of payload bits that are wrong in the decoder's best guess.
+    """The share of bits that are wrong in the decoder's best guess.
+
+    With of=codeword, the bits are those that were sent, as in papers on learned decoders. They are
+    decided by the signs of the decoder's `soft` output if it has one, and so need not form a
+    codeword. Otherwise they are the codeword of its message.
 
     Wrong bits cluster in frames, so the standard error and the 95% interval take frames, not bits,
     as the independent trials.
@@ -22,11 +27,18 @@ class Ber:
     0.0125
     """
 
+    of: Literal["message", "codeword"] = polarlab.parameter(
+        "message", "Count the payload's bits, or the codeword's.", added=True
+    )
+
     label: ClassVar = "BER"
     revision: ClassVar = 1
 
     def count(self, batch: polarlab.Batch) -> dict[str, int]:
-        differs = batch.decoded.messages != batch.messages
+        if self.of == "codeword":
+            differs = _wrong_codeword_bits(batch)
+        else:
+            differs = batch.decoded.messages != batch.messages
         wrong = differs[differs.any(axis=1)].sum(axis=1, dtype=np.int64)
         return {
             "bits": differs.size,
@@ -41,7 +53,25 @@ class Ber:
         scatter = squares * frames - wrong**2
         error = math.sqrt(scatter / (frames - 1)) / bits if wrong and frames > 1 else None
         rate = {"value": wrong / bits, "low": low, "high": high}
-        return rate | {"standard_error": error, "errors": wrong}
+        return rate | {"standard_error": error, "errors": wrong} | self._naming
 
     def report_rates(self, rates: Mapping[str, polarlab.Estimate]) -> dict[str, Any]:
-        return attrs.asdict(rates["ber"]) | {"standard_error": None, "errors": None}
+        """Importance sampling sees only block errors, so it has no BER of a soft output."""
+        estimate = rates.get("codeword_ber" if self.of == "codeword" else "ber")
+        rate = attrs.asdict(estimate) if estimate else dict.fromkeys(("value", "low", "high"))
+        return rate | {"standard_error": None, "errors": None} | self._naming
+
+    @property
+    def _naming(self) -> dict[str, str]:
+        """The fields that keep a figure from taking one kind of BER for the other."""
+        return {"of": self.of, "label": "Codeword BER"} if self.of == "codeword" else {}
+
+
+def _wrong_codeword_bits(batch: polarlab.Batch) -> NDArray[np.bool_]:
+    """One row for each frame, and one column for each sent bit of each segment."""
+    code, decoded = batch.code, batch.decoded
+    decided = code.mother_codewords(decoded.messages) if decoded.soft is None else decoded.soft < 0
+    differs: NDArray[np.bool_] = decided != batch.codewords
+    if code.sent is None:
+        return differs
+    return differs.reshape(-1, code.N).take(code.sent, axis=1).reshape(len(differs), -1)

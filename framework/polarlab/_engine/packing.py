@@ -6,7 +6,7 @@ from polarlab._errors import InputError
 from polarlab._estimators.job import Job
 from polarlab._parts.naming import name_of, spec_of
 from polarlab._parts.registry import registry
-from polarlab._results.identity import files_of, is_importable, part_revision
+from polarlab._results.identity import is_importable, part_revision, with_nested
 
 
 def pack(job: Job) -> bytes:
@@ -41,12 +41,14 @@ def unpack(packed: bytes) -> Job:
                 f"A worker's copy of {name_of(part)} differs from the one that started the run."
                 " If it was edited, restart Python; on a cluster, install the same version."
             )
+    for provenance in job.provenances:
+        provenance.require_same_data()
     return job
 
 
 def _versions(job: Job) -> list[str]:
     versions = [
-        f"{files_of(part)} {part_revision(part) if is_importable(type(part)) else ''}"
+        " ".join(part_revision(each) for each in with_nested(part) if is_importable(type(each)))
         for part in job.parts
     ]
     versions[0] += spec_of(job.channel, short=True)  # it seeds the noise

@@ -31,6 +31,7 @@ from polarlab._results.identity import (
     metric_id,
     point_identity,
 )
+from polarlab._results.provenance import Provenance
 from polarlab._traffic import Sent
 
 _Identity = dict[str, object]
@@ -65,6 +66,7 @@ class Plan:
         for metric in self.metrics:
             estimator.check_metric(metric, self.sampler)
         self._descriptions: dict[int, tuple[object, str, _Identity]] = {}
+        self._provenances: dict[int, tuple[object, Provenance]] = {}
         self._caveats: set[str] = set()
         self._tested_channels: dict[tuple[int, int, bool], object] = {}
 
@@ -96,8 +98,10 @@ class Plan:
         self, spec: str, code: Code, channel: Channel, decoder: Decoder, sent: Sent | None = None
     ) -> Point:
         """One checked point. `spec` names the code."""
+        provenances = tuple(map(self._provenance, (channel, decoder, *self.metrics, self.sampler)))
         metrics = {name.id: m for name, m in zip(self._metric_names, self.metrics, strict=True)}
-        job = Job(code, channel, decoder, self.experiment.seed, metrics, self.sampler, sent)
+        seed, is_stored = self.experiment.seed, self.experiment.out is not None
+        job = Job(code, channel, decoder, seed, metrics, self.sampler, sent, provenances, is_stored)
         link = job.link(spec)
         self._require_independent_frames(link)
         self._warn_once(link.caveat)
@@ -162,6 +166,12 @@ class Plan:
     @functools.cached_property
     def _metric_names(self) -> list[MetricName]:
         return [MetricName(metric_id(metric), spec_of(metric)) for metric in self.metrics]
+
+    def _provenance(self, part: object) -> Provenance:
+        """It is taken once, and before the part's identity, so any later change is noticed."""
+        if id(part) not in self._provenances:
+            self._provenances[id(part)] = part, Provenance.of(part)
+        return self._provenances[id(part)][1]
 
     def _describe(
         self, part: object, identify: Callable[[object], _Identity]

@@ -7,6 +7,7 @@ from typing import Any
 from polarlab._engine.packing import unpack
 from polarlab._engine.tasks import Answer, Outcome, Task
 from polarlab._errors import InputError, PluginError
+from polarlab._estimators.job import Job
 
 _ABANDONED = 600  # seconds after which a run that sends no more tasks is forgotten
 
@@ -18,7 +19,7 @@ class Worker:
     """Holds what is prepared for the points of one run."""
 
     def __init__(self) -> None:
-        self._prepared: dict[int, Any] = {}
+        self._prepared: dict[int, tuple[Job, Any]] = {}
         self.last_used = time.monotonic()
 
     def perform(self, task: Task) -> Outcome:
@@ -37,14 +38,16 @@ class Worker:
         if task.point not in self._prepared and task.job is not None:
             with _loading:
                 job = unpack(task.job) if isinstance(task.job, bytes) else task.job
-            self._prepared[task.point] = task.order.prepare(job)
+            with job.verified():
+                self._prepared[task.point] = job, task.order.prepare(job)
         return task.point in self._prepared
 
     def _answer(self, task: Task) -> Answer:
         from polarlab._engine.stopwatch import timing  # the coordinator never imports numba
 
-        with timing() as stopwatch:
-            value = task.order.perform(self._prepared[task.point], lambda: stopwatch.seconds)
+        job, prepared = self._prepared[task.point]
+        with job.verified(), timing() as stopwatch:
+            value = task.order.perform(prepared, lambda: stopwatch.seconds)
             return Answer(value, stopwatch.seconds)
 
 

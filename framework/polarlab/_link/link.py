@@ -143,12 +143,6 @@ class Link:
             vars(other).pop("_traffic", None)
         return other
 
-    _with_seed = with_seed
-
-    @property
-    def _sent(self) -> Sent | None:
-        return self.sent
-
     def blame(self, kind: str, part: object, numbers: Numbers | None = None) -> Blame:
         """A context in which an exception becomes a PluginError that names `part` and this link.
 

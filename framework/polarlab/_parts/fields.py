@@ -15,6 +15,9 @@ import attrs
 from polarlab._errors import InputError, unknown
 
 REQUIRED: Any = attrs.NOTHING
+#: For each protocol that a nested part is annotated with, the reader of its specs. The module
+#: `specs` fills it, as it is built on this one.
+SPEC_READERS: dict[Any, Callable[[str], Any]] = {}
 
 
 def parameter(
@@ -34,7 +37,8 @@ def parameter(
     One that is `shown` stays in the short specs of tables and legends even at its default.
     One that is `added` after counts were stored is left out of specs and identities at its
     default, which must behave as the part did without it. A whole number may be given as 1e6,
-    and a `hexadecimal` one, such as a mask, as 0xff too.
+    and a `hexadecimal` one, such as a mask, as 0xff too. A nested part, and its default, may be
+    given as a spec.
 
     To change a default after counts were stored, give the first default as `formerly`. For a new
     parameter whose default changes what the part does, give the value that does what it did.
@@ -44,10 +48,10 @@ def parameter(
         raise TypeError("An added parameter needs a default: what the part did without it.")
     if added and formerly is not None:
         raise TypeError("Once its default has changed, a parameter takes formerly without added.")
-    whole = attrs.Converter(_whole, takes_self=True, takes_field=True)
+    read = attrs.Converter(_converted, takes_self=True, takes_field=True)
     return attrs.field(
         default=default,
-        converter=whole if converter is None else [converter, whole],
+        converter=read if converter is None else [converter, read],
         validator=_validate,
         metadata={"help": help, "low": low, "high": high}
         | {"shown": shown, "added": added, "hexadecimal": hexadecimal, "formerly": formerly},
@@ -111,6 +115,19 @@ class Parameter:
         if self.choices and len(self.types) == 1:
             return unknown(self.name, str(value), map(str, self.choices))
         return InputError(f"{self.name} must be {self.expected}, not {value}.")
+
+    def converted(self, value: Any) -> Any:
+        """A spec as its part, and 1e6 or "1e6" as an int, for a field that takes only that.
+
+        Any other value is returned as it is, to be accepted or refused.
+        """
+        if not isinstance(value, str | numbers.Real) or self.accepts(value):
+            return value
+        for kind in self.types:
+            if kind in SPEC_READERS and isinstance(value, str):
+                return SPEC_READERS[kind](value)
+        number = read_number(int, str(value)) if int in self.types else None
+        return value if number is None else number
 
     def accepts(self, value: Any) -> bool:
         """Whether a Python value has one of the types, and lies in the range."""
@@ -187,13 +204,9 @@ def read_number(kind: type, text: str) -> int | float | None:
     return int(number) if number.adjusted() < 40 and number == number.to_integral_value() else None
 
 
-def _whole(value: Any, part: Any, field: Any) -> Any:
-    """1e6 or "1e6" as an int, for a field that takes only that. The rest is left to be refused."""
+def _converted(value: Any, part: Any, field: Any) -> Any:
     known = None if type(value) is int else parameters(type(part)).get(field.name)
-    if known and int in known.types and isinstance(value, str | numbers.Real):
-        number = None if known.accepts(value) else read_number(int, str(value))
-        return value if number is None else number
-    return value
+    return known.converted(value) if known else value
 
 
 def _validate(part: Any, field: Any, value: Any) -> None:

@@ -100,7 +100,7 @@ def _omits_default(parameter: Parameter, short: bool) -> bool:
 
 
 def _is_default(parameter: Parameter, value: Any) -> bool:
-    return format_value(value) == format_value(parameter.default)
+    return format_value(value) == format_value(parameter.converted(parameter.default))
 
 
 def format_value(value: Any, *, short: bool = False) -> str:

@@ -1,5 +1,6 @@
 """From a spec to the parts that it names."""
 
+import functools
 import itertools
 import math
 import re
@@ -12,7 +13,7 @@ from polarlab import limits
 from polarlab._codes.options import CodeOptions, EditedConstruction
 from polarlab._errors import InputError, unknown
 from polarlab._parts import advice, grammar, interfaces
-from polarlab._parts.fields import Parameter, parameters, read_number
+from polarlab._parts.fields import SPEC_READERS, Parameter, parameters, read_number
 from polarlab._parts.registry import Kind, registry
 
 _KINDS = ("code", "channel", "decoder", "metric", "sampler", "bound")
@@ -55,6 +56,17 @@ def single(kind: Kind, spec: Any) -> Any:
     return parts[0]
 
 
+def _nested_part(kind: Kind, spec: str) -> Any:
+    return single(kind, _without_parentheses(spec))
+
+
+SPEC_READERS.update({cls: functools.partial(_nested_part, kind) for cls, kind in _NESTED.items()})
+
+
+def _without_parentheses(text: str) -> str:
+    return text[1:-1] if text.startswith("(") and text.endswith(")") else text
+
+
 def _expand(kind: Kind, spec: str, depth: int = 1) -> list[Any]:
     grammar.require_short(spec)
     if depth > _DEPTH:
@@ -82,8 +94,16 @@ def parts_of(cls: type, kind: Kind, spec: str, depth: int = 1) -> list[Any]:
 def _make(cls: type, values: Mapping[str, Any]) -> Any:
     own = {key: value for key, value in values.items() if key in parameters(cls)}
     options = {key: value for key, value in values.items() if key not in own}
+    # A field that is not declared with `parameter` has no converter to read a spec as its default.
+    defaults = {
+        key: parameter.converted(parameter.default)
+        for key, parameter in parameters(cls).items()
+        if key not in own
+        and isinstance(parameter.default, str)
+        and _NESTED.keys() & parameter.types
+    }
     try:
-        part = cls(**own)
+        part = cls(**own, **defaults)
     except ValueError as error:  # from a plugin's own attrs validator
         raise InputError(str(error.args[0]) if error.args else repr(error)) from None
     if not options:
@@ -113,8 +133,7 @@ def _values(parameter: Parameter, text: str, depth: int) -> list[Any]:
     """The values of one item of a list: several for a range or a nested sweep."""
     for kind in parameter.types:
         if kind in _NESTED:
-            inner = text[1:-1] if text[0] + text[-1] == "()" else text
-            return _expand(_NESTED[kind], inner, depth + 1)
+            return _expand(_NESTED[kind], _without_parentheses(text), depth + 1)
     is_range = parameter.is_numeric and ":" in text and text[0] not in "\"'["
     return [
         _value(parameter, item) for item in (grammar.expand_range(text) if is_range else [text])

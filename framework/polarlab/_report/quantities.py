@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from polarlab._errors import InputError, unknown
 from polarlab._results import metrics
@@ -36,7 +37,7 @@ def columns(record: Record) -> dict[str, float]:
 def resolved(records: Sequence[Record], name: str, axis: str) -> str:
     """The one spelling of a quantity: a metric goes by its name, and a size by its letter."""
     metric = name.removeprefix("metrics.").removesuffix(".value")
-    reports = (record.metrics[metric] for record in records if metric in record.metrics)
+    reports = (_report_of(record, metric) for record in records)
     if any(_value_of(report) is not None for report in reports):
         return metric
     if name.removeprefix("code.") in SIZES:
@@ -58,7 +59,7 @@ def is_setting(name: str) -> bool:
 
 
 def is_rate(records: Sequence[Record], name: str) -> bool:
-    return name == "bler" or any(name in record.metrics for record in records)
+    return name == "bler" or any(_report_of(record, name) is not None for record in records)
 
 
 def quantity_label(name: str) -> str:
@@ -85,15 +86,42 @@ def quantity_label(name: str) -> str:
 def y_label(names: Sequence[str], records: Iterable[Record] = ()) -> str:
     """The first quantity, and those after it that are not a share of frames as the BLER is."""
     first, *others = names
+    records = list(records)
     others = [name for name in others if not metrics.is_block_rate(name)]
     kinds = {bool(record.sent) for record in records}
     rate = "False alarm rate" if kinds == {True} else "BLER, false alarm rate"
-    texts = [rate if n == "bler" and True in kinds else quantity_label(n) for n in (first, *others)]
+    texts = [
+        rate if name == "bler" and True in kinds else _metric_label(records, name)
+        for name in (first, *others)
+    ]
     return ", ".join(texts) if others else texts[0]
 
 
+def _metric_label(records: Sequence[Record], name: str) -> str:
+    """A report may have a `label` of its own. Reports with different ones measure other things."""
+    reports = (_report_of(record, name) for record in records)
+    default = quantity_label(name)
+    labels = {str(r.get("label", default)) for r in reports if isinstance(r, Mapping)}
+    if len(labels) > 1:
+        raise InputError(
+            f"The metric '{name}' is {' at some points and '.join(sorted(labels))} at others."
+            " Choose points of one kind, or give the metric's parameters."
+        )
+    return labels.pop() if labels else default
+
+
+def _report_of(record: Record, name: str) -> Any:
+    """A metric's report, or None. `name:key=value` also finds one that has those fields."""
+    if name in record.metrics or ":" not in name:
+        return record.metrics.get(name)
+    metric, _, parameters = name.partition(":")
+    report = record.metrics.get(metric)
+    fields = {f"{k}={v}" for k, v in report.items()} if isinstance(report, Mapping) else set()
+    return report if fields.issuperset(parameters.split(",")) else None
+
+
 def has(record: Record, name: str) -> bool:
-    return name == "bler" or name in record.metrics or name in columns(record)
+    return name == "bler" or _report_of(record, name) is not None or name in columns(record)
 
 
 def measure(record: Record, name: str) -> Estimate:
@@ -103,9 +131,11 @@ def measure(record: Record, name: str) -> Estimate:
     """
     if name == "bler":
         return record.estimate
-    if name not in record.metrics:
+    if (report := _report_of(record, name)) is None:
         return Estimate(columns(record).get(name, math.nan), math.nan, math.nan)
-    if (value := _value_of(report := record.metrics[name])) is None:
+    if (value := _value_of(report)) is None:
+        if isinstance(report, Mapping) and "value" in report:
+            return Estimate(math.nan, math.nan, math.nan)
         fields = [key for key in columns(record) if key.startswith(f"metrics.{name}.")]
         advice = f" Choose a number of it, as in --y {fields[0]}." if fields else ""
         raise InputError(
@@ -121,7 +151,8 @@ def _value_of(report: object) -> float | None:
 
 
 def require_counted(records: Sequence[Record], metric: str) -> None:
-    """Refuse a metric that none of `records` holds."""
+    """Refuse a metric that none of `records` holds, or that is not the same thing in all."""
     if not any(has(record, metric) for record in records):
         counted = {name for record in records for name in record.metrics}
         raise unknown("metric in these results", metric, ["bler", *sorted(counted)])
+    _metric_label(records, metric)

@@ -15,7 +15,7 @@ from polarlab._errors import InputError
 from polarlab._parts.fields import parameters
 from polarlab._parts.naming import format_value, identifying_values, name_of, values_of
 from polarlab._parts.registry import registry
-from polarlab._results import data_files, former, sources
+from polarlab._results import data_files, sources
 
 
 def point_identity(code: Code, channel: dict[str, Any], decoder: dict[str, Any]) -> dict[str, Any]:
@@ -55,27 +55,48 @@ def channel_identity(channel: Any) -> dict[str, Any]:
     return identity_of(channel) | ({"paths": names} if names else {})
 
 
-def files_of(part: Any) -> list[str | None]:
-    """The hashes of the files that a part reads, by which two processes can compare theirs."""
-    return [
-        data_files.digest(path) for path in (*_paths_in(part), *sorted(capabilities.reads(part)))
-    ]
-
-
 def metric_id(metric: Any) -> str:
     """The id under which a metric's counts are stored."""
-    present = id_of(identity := identity_of(metric))
-    former.note(present, *map(id_of, former.identities(identity)))
-    return present
+    return id_of(identity_of(metric))
 
 
-def former_names() -> dict[str, str]:
-    """What the former hashes of the loaded plugins, and of any part that was described, are now."""
-    for entries in registry().entries.values():
-        for entry in entries.values():
-            if not entry.builtin and isinstance(entry.value, type):
-                revision_of(entry.value)
-    return former.names()
+def with_nested(part: Any) -> list[Any]:
+    """A part, and all the parts among its parameters."""
+    inner = (value for value in _values_in(part) if _is_part(value))
+    return [part, *(nested for value in inner for nested in with_nested(value))]
+
+
+def files_read_by(part: Any) -> list[Path]:
+    """The files whose content is in the identity of a part, by a parameter or by `reads`."""
+    named = (path for each in with_nested(part) for path in capabilities.reads(each))
+    return [*_paths_in(part), *named]
+
+
+def sources_behind(part: Any) -> frozenset[Path] | None:
+    """The files of code that a part's identity covers. None if a `version` stands for any."""
+    files: set[Path] = set()
+    for each in with_nested(part):
+        for cls in type(each).__mro__:
+            if is_builtin(cls) or _package_of(cls) in sys.stdlib_module_names:
+                continue
+            if _declared_revision(cls) is not None:
+                return None
+            files |= sources.files_behind(cls)
+        for value in _values_in(each):
+            if not _is_part(value) and not isinstance(value, str | numbers.Real | Path | Code):
+                files |= sources.files_behind(value)
+    return frozenset(files)
+
+
+def _values_in(part: Any) -> list[Any]:
+    """The values of a part's parameters, with those of lists one by one."""
+    values = values_of(part) if attrs.has(type(part)) else getattr(part, "__dict__", {})
+    lists = (value if isinstance(value, tuple | list) else [value] for value in values.values())
+    return [member for members in lists for member in members]
+
+
+def _is_part(value: Any) -> bool:
+    return attrs.has(type(value)) and not isinstance(value, Code)
 
 
 def part_revision(part: object) -> str:

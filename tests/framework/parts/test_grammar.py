@@ -222,3 +222,21 @@ def test_only_a_pattern_of_bits_may_be_hexadecimal():
     for spec in ("m:mask=0x100", "m:octal=0x4b"):
         with pytest.raises(polarlab.InputError, match="not 0x"):
             parts_of(Masked, "decoder", spec)
+
+
+@pytest.mark.parametrize("default", [polarlab.parameter("scl:L=4"), "scl:L=4", "(scl:L=4)"])
+def test_a_nested_part_s_default_may_be_a_spec(default):
+    body = {"__annotations__": {"inner": polarlab.Decoder}, "inner": default}
+    (part,) = parts_of(attrs.frozen(type("Outer", (), body)), "decoder", "Outer")
+    assert part.inner == polarlab.decoder("scl:L=4")
+    assert polarlab.spec_of(part, short=True) == "Outer"
+
+
+def test_a_nested_part_may_be_a_spec_in_python_too():
+    @attrs.frozen
+    class Outer:
+        inner: polarlab.Decoder = polarlab.parameter("sc")
+
+    assert Outer("scl:L=2").inner == polarlab.decoder("scl:L=2") != Outer().inner
+    with pytest.raises(polarlab.InputError, match="Unknown decoder 'scx'"):
+        Outer("scx")
