@@ -11,6 +11,7 @@ from polarlab_constructions._pac import Pac
 from polarlab_constructions._paper import Paper
 from polarlab_constructions._pw import Pw
 from polarlab_constructions._rm import DynamicRm, Rm
+from polarlab_constructions._uncoded import Uncoded
 
 __all__: list[str] = []
 
@@ -31,4 +32,5 @@ def polarlab_constructions() -> dict[str, type]:
         "paper": Paper,
         "pw": Pw,
         "rm": Rm,
+        "uncoded": Uncoded,
     }

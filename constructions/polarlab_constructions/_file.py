@@ -71,6 +71,7 @@ class File(Request):
         """A nested order has sums for any rows. Another file keeps those of its own that remain."""
         own, content = self.build(), self._reading().content
         sums = content.sums if isinstance(content, NestedOrder) else own.constraints
+        own = attrs.evolve(own, message_map=None, checks=None)
         return attrs.evolve(own, information=information, constraints=kept(sums, information))
 
     def _payload(self, N: int, most: int) -> int:

@@ -11,10 +11,11 @@ import polarlab
 from polarlab_decoders._sc import Sc
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._shared import cost, options
+from polarlab_decoders._shared.list_reach import ListReach
 
 
 @attrs.frozen
-class AdaptiveScl:
+class AdaptiveScl(ListReach):
     """SC, then SCL with lists of 2, 4, ... up to L, until one finds a path that passes the CRC.
 
     A short list can accept a wrong path that a longer one would have outranked, so this is not

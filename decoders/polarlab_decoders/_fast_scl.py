@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 import polarlab
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._shared import cost, options
+from polarlab_decoders._shared.list_reach import ListReach
 
 
 @attrs.frozen
-class FastScl:
+class FastScl(ListReach):
     """Fast-SSCL-SPC (Hashemi, Condo and Gross): min-sum SCL that takes four kinds of node whole.
 
     They are nodes of frozen bits, repetition nodes, nodes of free bits (rate 1), and those with

@@ -11,6 +11,7 @@ import polarlab
 from polarlab_decoders._sc import answer_of
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._shared import cost, options
+from polarlab_decoders._shared.list_reach import ListReach
 
 if TYPE_CHECKING:
     from polarlab import kit
@@ -74,7 +75,7 @@ class FixedSc:
 
 
 @attrs.frozen
-class FixedScl(FixedSc):
+class FixedScl(FixedSc, ListReach):
     """Min-sum SCL on saturating integers of stated widths, CRC-aided where the code has a CRC.
 
     LLRs are as for `fixed-sc`. Metrics are unsigned. At each bit, a decision against the LLR adds

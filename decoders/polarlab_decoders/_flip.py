@@ -11,6 +11,7 @@ import polarlab
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._shared import cost, options
 from polarlab_decoders._shared.flips import Flipped, FlipSearch, Floats, Llrs
+from polarlab_decoders._shared.list_reach import ListReach
 
 
 def _order_field() -> Any:
@@ -102,7 +103,7 @@ def _weights(metric: float, best: float, kept: bool) -> tuple[float, float]:
 
 
 @attrs.frozen(init=False)
-class SclFlip:
+class SclFlip(ListReach):
     """Dynamic SCL-flip, and with order=1 SCL-flip (see arXiv 2303.12609).
 
     While no path passes the CRC, SCL runs again, and at a set of bits keeps the candidates that

@@ -13,6 +13,7 @@ import polarlab
 from polarlab.maths import bit_channels
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._shared import calibration, cost, options
+from polarlab_decoders._shared.list_reach import ListReach
 
 if TYPE_CHECKING:
     from polarlab import kit
@@ -31,7 +32,7 @@ def _dropped_weight(metric: float, cut: float, kept: bool) -> float:
 
 
 @attrs.frozen
-class SoftOutputScl:
+class SoftOutputScl(ListReach):
     """Soft-output SCL (Yuan, Duffy and Medard): also the probability that its decision is right.
 
     It decides as `scl:arithmetic=exact` does. A path of metric m has the weight Q = exp(-m), and

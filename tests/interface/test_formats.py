@@ -185,6 +185,12 @@ def test_a_code_file_with_partitions():
     assert polarlab.code("file:path=partitions.json") == polarlab.code(spec)
 
 
+def test_a_code_file_with_its_own_matrices():
+    code = polarlab.code("file:path=hamming.json")
+    assert code.encode([1, 0, 1, 1]).tolist() == [1, 0, 1, 1, 1, 0, 0]
+    assert code.parity_check[0].tolist() == [1, 0, 1, 1, 1, 0, 0]
+
+
 def test_a_figure_file():
     assert not execute(["plot", "figure.toml"])
     assert "Adaptive" in Path("figure.tex").read_text()

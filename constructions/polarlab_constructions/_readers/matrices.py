@@ -1,9 +1,13 @@
-"""Generator and parity-check matrices."""
+"""Generator and parity-check matrices, of any length."""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import polarlab
-from polarlab.maths import linear, polar
+from polarlab import limits
+from polarlab.maths import gf2, linear, polar
 from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import Reading, Request
@@ -11,42 +15,67 @@ from polarlab_constructions._readers.request import Reading, Request
 #: Up to this length, the code is built a second time with its columns bit-reversed.
 _LONGEST_COMPARED = 1 << 12
 _CLEARLY_FEWER = 0.9
+#: The matrix of an LDPC code has a few dependent rows at most, and one of many checks has more.
+_FEW_DEPENDENT = 3
 
 
 def read_matrix(request: Request, array: Array) -> Reading:
-    """The code of a matrix whose kind is known. One stored with more rows than columns needs N."""
-    what = f"a {request.kind} matrix"
-    request.refuse(what, "base", "order", "first_bit")
+    """The code of a matrix whose kind is known, with the matrix's own messages or checks."""
+    request.refuse(f"a {request.kind} matrix", "base", "order", "first_bit")
     array.require((array.values == 0) | (array.values == 1), "0 or 1")
     matrix = array.table.T if array.widths.max() == 1 else array.table
-    height, width = matrix.shape
-    how = f"a {height} x {width} {request.kind} matrix"
-    if height > width and request.N is None and not height & (height - 1):
-        raise request.question(how, f"N={height} if it is stored transposed, or else N={width}")
-    if height > width and height == request.N:
-        matrix, how = matrix.T, f"the transpose of a {width} x {height} {request.kind} matrix"
-    request.require_length(matrix.shape[1], f"{what} for a code")
-    is_generator = request.kind == "generator"
-    build = linear.code_from_generator if is_generator else linear.code_from_parity_check
-    reversal = polar.bit_reversal(matrix.shape[1])
-    how += " with bit-reversed columns" * bool(request.bit_reversed)
+    how = "a {} x {} {} matrix".format(*matrix.shape, request.kind)
+    if _is_transposed(request, matrix, how):
+        matrix, how = matrix.T, f"{how}, stored transposed"
+    if request.bit_reversed:
+        how += " with bit-reversed columns"
     try:
-        code = build(matrix[:, reversal] if request.bit_reversed else matrix)
+        code = _code(request, matrix, bool(request.bit_reversed))
     except polarlab.InputError as error:
         raise polarlab.InputError(f"{request.path}, read as {how}: {error}") from None
-    how += f": a ({code.N},{code.K}) code with the same codewords, and polarlab's own message map"
-    if request.bit_reversed is None:
-        is_short = code.N <= _LONGEST_COMPARED
-        other = build(matrix[:, reversal]).information if is_short else reversal[code.information]
-        if _is_better(other, code):
-            raise request.question(
-                f"{what} of a polar code whose columns seem to be bit-reversed, as in G = B F^n",
-                "bit_reversed=true or bit_reversed=false",
-            )
+    if request.N not in (None, code.E, code.N):
+        raise polarlab.InputError(f"{request.path} holds {how}, whose length is not N={request.N}.")
+    if request.bit_reversed is None and _looks_reversed(request, matrix, code):
+        raise request.question(
+            f"{how} of a polar code whose columns seem to be bit-reversed, as in G = B F^n",
+            "bit_reversed=true to decode it as that polar code, or bit_reversed=false",
+        )
+    how += f": a ({code.E},{code.K}) code"
+    if request.kind == "generator" and len(matrix) > code.K:
+        how += ", whose messages leave out the rows that are sums of earlier ones"
     return Reading(code, how)
 
 
-def _is_better(rows: np.ndarray, code: polarlab.Code) -> bool:
-    """Whether SC loses clearly fewer of `rows` than of the code's, on a BEC at its capacity."""
-    rates = partial_order.erasure_rates(np.full(code.N, 1 - code.rate))
-    return bool(rates[rows].sum() < _CLEARLY_FEWER * rates[code.information].sum())
+def _code(request: Request, matrix: NDArray[Any], bit_reversed: bool) -> polarlab.Code:
+    if request.kind == "generator":
+        return linear.code_from_generator(matrix, bit_reversed=bit_reversed, keep_messages=True)
+    return linear.code_from_parity_check(matrix, bit_reversed=bit_reversed, keep_checks=True)
+
+
+def _is_transposed(request: Request, matrix: NDArray[Any], how: str) -> bool:
+    """A tall matrix is transposed, or else it has many dependent rows."""
+    height, width = matrix.shape
+    if height <= width or height > limits.DENSE_LENGTH or request.N is not None:
+        return width < height == request.N
+    if height.bit_count() == 1 or gf2.rank(matrix) + _FEW_DEPENDENT >= width:
+        raise request.question(how, f"N={height} if it is stored transposed, or else N={width}")
+    return False
+
+
+def _looks_reversed(request: Request, matrix: NDArray[Any], code: polarlab.Code) -> bool:
+    """Whether bit reversal gives a polar code, of whose rows SC loses clearly fewer on a BEC."""
+    if code.N <= _LONGEST_COMPARED:
+        other = _code(request, matrix, True)
+    elif code.sent is None:
+        other = polarlab.Code(code.N, polar.bit_reversal(code.N)[code.information])
+    else:
+        return False
+    is_polar = partial_order.keeps_raises(~other.frozen_mask)
+    return is_polar and _erased_rows(other) < _CLEARLY_FEWER * _erased_rows(code)
+
+
+def _erased_rows(code: polarlab.Code) -> float:
+    """How many information rows SC finds erased, on a BEC whose capacity is the code's rate."""
+    erased = np.full(code.N, 1 - code.rate)
+    erased[code.shortened] = 0
+    return float(polar.erasure_probabilities(erased)[code.information].sum())

@@ -17,20 +17,6 @@ SUSPECT_RAISES = 0.075
 SUSPECT_MOVES = 0.5
 
 
-def erasure_rates(erased: NDArray[Any]) -> NDArray[np.float64]:
-    """How often SC finds each row erased, if each bit of the codeword is erased at its own rate.
-
-    >>> erasure_rates(np.full(4, 0.5)).tolist()
-    [0.9375, 0.5625, 0.4375, 0.0625]
-    """
-    rates = erased.astype(float)
-    for place in reversed(range(len(rates).bit_length() - 1)):
-        pairs = rates.reshape(-1, 2, 1 << place)
-        both = pairs[:, 0] * pairs[:, 1]
-        pairs[:, 0], pairs[:, 1] = pairs[:, 0] + pairs[:, 1] - both, both
-    return rates
-
-
 def breach(scores: NDArray[Any], moves: bool) -> float:
     """Of the steps of one kind that change the score, the share that lower it.
 

@@ -10,7 +10,6 @@ import polarlab
 from polarlab import limits
 from polarlab.maths import polar
 from polarlab.textfiles import Row
-from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.request import Reading, Request
 from polarlab_constructions._readers.sequence import Sequence
 
@@ -104,6 +103,6 @@ def _doubt(code: polarlab.Code) -> str | None:
         return None
     erased: NDArray[np.float64] = np.ones(code.N)
     erased[code.sent] = erased[code.shortened] = 0
-    if not partial_order.erasure_rates(erased)[code.information].any():
+    if not polar.erasure_probabilities(erased)[code.information].any():
         return None
     return "the punctured positions wipe out an information row"

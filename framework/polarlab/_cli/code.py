@@ -99,6 +99,13 @@ def _description(code: Code) -> Iterator[tuple[str, str]]:
         yield "Partitions", _partitions(code, code.crc.length)
     if code.convolution:
         yield "Convolution", f"{code.convolution:o} (octal); the message fills its input"
+    if code.message_map is not None:
+        yield "Messages", "as the generator matrix maps them"
+    if code.checks is not None:
+        yield (
+            "Checks",
+            f"{len(code.checks):,} given rows, with {len(code.checks.sources):,} ones",
+        )
     if code.pivots is not None:
         same = np.array_equal(code.pivots, code.information)
         yield "Systematic", "on the information set" if same else f"on pivots {_runs(code.pivots)}"

@@ -29,13 +29,17 @@ class Code(Layout):
        Or `partitions` holds the rows at which u is cut, and each part ends with the `crc` of its
        own share of the message.
     2. The word fills u on `information`, in increasing order. With `convolution` it fills v
-       instead, and u_i = sum of c_j v_(i-j). If `systematic`, it fills x on `pivots`.
+       instead, and u_i = sum of c_j v_(i-j). If `systematic`, it fills x on `pivots`. With
+       `message_map`, information bit k is the sum of the word's bits that row k lists.
     3. Each frozen bit of u is the sum that `constraints` gives for it, or 0.
     4. The mother codeword is x = u F^(kron n), with no bit reversal.
     5. Sent bit k is x[sent[k]]. Positions in `shortened` are not sent, but known to be 0.
 
     `filler` zeros go before the message so that it splits evenly, and `padding` zeros follow the
-    last block. Methods take one frame, or a batch with one frame in each row.
+    last block. `checks` holds the rows of the parity-check matrix that the code was given by, on
+    the mother codeword and without the CRC.
+
+    Methods take one frame, or a batch with one frame in each row.
 
     >>> Code(8, [3, 5, 6, 7]).encode([1, 0, 1, 1]).tolist()
     [1, 0, 1, 0, 0, 1, 0, 1]
@@ -113,7 +117,14 @@ class Code(Layout):
 
     @property
     def parity_check(self) -> Bits:
-        """A matrix H with E columns whose null space is the row space of `generator`."""
+        """A matrix H with E columns whose null space is the row space of `generator`.
+
+        It has the rows of `checks`, if those describe all that is sent.
+        """
+        if self.checks is not None and self.crc is None and self is self.block:
+            sent = np.arange(self.N) if self.sent is None else self.sent
+            if np.array_equal(np.sort(np.append(sent, self.shortened)), np.arange(self.N)):
+                return self.checks.dense(self.N)[:, sent]
         return gf2.null_space(self.generator)
 
     @functools.cached_property

@@ -39,6 +39,13 @@ def _add(slices: Slices, sums: Constraints) -> None:
         kernels.add_sums(slices, *_arrays(sums))
 
 
+def _mapped(slices: Slices, sums: Constraints) -> Slices:
+    """New slices, whose position i is the sum for N + i."""
+    both = np.hstack([slices, np.zeros_like(slices)])
+    _add(both, sums)
+    return both[:, slices.shape[1] :].copy()
+
+
 def _backwards(sums: Constraints) -> tuple[Indices, ...]:
     """The arguments of `add_sums` that do the same sums in the opposite order."""
     arrays = sums.rows, len(sums.sources) - sums.starts, sums.sources
@@ -63,9 +70,20 @@ class Encoder:
         self.inverted_at = self.crc_at[constants == 1]
         self.memory = Constraints(self._convolution_sums())
         self.memory_backwards = _backwards(self.memory)
-        self.from_pivots = Constraints(self._systematic_sums())
+        self.from_word = self.to_word = Constraints({})
+        if code.message_map is not None:
+            self.from_word = self._dense_map(code.message_map.dense(len(holders)), code.information)
+            self.to_word = self._dense_map(matrices.inverse_message_map(code), code.information)
+        elif pivots is not None and code.constraints:
+            self.from_word = self._dense_map(matrices.systematic_form(code)[1].T, pivots)
         sums = _arrays(self.memory), _arrays(self.crc)
-        self._reading = code.systematic, *sums, self.message_at, self.crc_at, constants
+        self._reading = (
+            code.systematic or bool(self.to_word),
+            *sums,
+            self.message_at,
+            self.crc_at,
+            constants,
+        )
 
     def _convolution_sums(self) -> Mapping[int, ArrayLike]:
         """u_i + v_i for each information bit, as a sum of earlier bits of v."""
@@ -77,13 +95,10 @@ class Encoder:
             for i in self.code.information.tolist()
         }
 
-    def _systematic_sums(self) -> Mapping[int, ArrayLike]:
-        """Each information bit of u, placed N further on, as a sum of the bits on the pivots."""
-        if not (self.code.systematic and self.code.constraints):
-            return {}
-        pivots, inverse = matrices.systematic_form(self.code)
-        rows = self.code.information.tolist()
-        return {self.code.N + i: pivots[inverse[:, k] == 1] for k, i in enumerate(rows)}
+    def _dense_map(self, matrix: Bits, sources: Indices) -> Constraints:
+        """Each information bit, placed N further on, as the sum of the sources in its row."""
+        rows = zip(self.code.information.tolist(), matrix, strict=True)
+        return Constraints({self.code.N + i: sources[row == 1] for i, row in rows})
 
     def encode(self, messages: Bits) -> Bits:
         """(frames, K) messages to (frames, N) mother codewords."""
@@ -93,7 +108,10 @@ class Encoder:
         _add(word, self.crc)
         if len(self.inverted_at):
             word[:, self.inverted_at] = ~word[:, self.inverted_at]
-        u = self._systematic_u(word) if self.code.systematic else self._convolved(word)
+        if self.from_word:
+            u = _mapped(word, self.from_word)
+        else:
+            u = self._systematic_u(word) if self.code.systematic else self._convolved(word)
         _add(u, self.code.constraints)
         kernels.transform(u)
         return from_slices(u, self.everywhere, len(messages))
@@ -105,10 +123,6 @@ class Encoder:
         return v
 
     def _systematic_u(self, word: Slices) -> Slices:
-        if self.code.constraints:
-            both = np.hstack([word, np.zeros_like(word)])
-            _add(both, self.from_pivots)
-            return both[:, self.code.N :].copy()
         # The transform on the information set is I + a nilpotent matrix, so correcting u by what
         # x still lacks ends within log2(N) + 1 rounds, and within two for the usual sets.
         u, lacking = np.zeros_like(word), word
@@ -127,5 +141,8 @@ class Encoder:
     def read_slices(self, word: Slices, frames: int) -> tuple[Bits, NDArray[np.bool_]]:
         """`read`, for codewords that are already sliced. They are overwritten."""
         messages, ok = np.empty((frames, self.code.K), np.uint8), np.empty(frames, bool)
+        if self.to_word:
+            kernels.transform(word)
+            word = _mapped(word, self.to_word)
         kernels.read(word, *self._reading, messages, ok)
         return messages, ok

@@ -5,6 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from polarlab._codes import matrices
 from polarlab._codes.code import Code
 from polarlab._codes.validation import require_length
 from polarlab._errors import InputError, unknown
@@ -30,7 +31,11 @@ _TYPES = {
     "segments": int,
     "filler": int,
     "padding": int,
+    "message_map": list,
+    "checks": list,
 }
+#: The fields that are lists of rows, each a list of whole numbers.
+_MATRICES = ("message_map", "checks")
 _TYPE_NAMES = {
     int: "a whole number",
     list: "a list of whole numbers",
@@ -58,6 +63,9 @@ def code_to_dict(code: Code) -> dict[str, Any]:
     for name in ("partitions", "interleaver", "sent", "shortened"):
         if np.size(indices := getattr(code, name)) and indices is not None:
             content[name] = indices.tolist()
+    for name in _MATRICES:
+        if (rows := getattr(code, name)) is not None:
+            content[name] = rows.tolist()
     for name, default in (("systematic", False), ("segments", 1), ("filler", 0), ("padding", 0)):
         if getattr(code, name) != default:
             content[name] = getattr(code, name)
@@ -95,6 +103,10 @@ def code_from_dict(content: Any) -> Code:
             raise InputError(
                 f"'{name}' is {content[name]}, but the other fields give {getattr(code, name)}."
             )
+    if code.message_map is not None:
+        matrices.inverse_message_map(code)
+    if code.checks is not None:
+        matrices.require_checks(code, code.checks)
     return code
 
 
@@ -106,7 +118,11 @@ def _require_fields(content: Any) -> None:
     for key, value in content.items():
         if key not in _TYPES:
             raise unknown("field", key, _TYPES)
-        _typed(key, value, _TYPES[key])
+        if key in _MATRICES and type(value) is list:
+            for row in value:
+                _typed(f"{key}[...]", row, list)
+        else:
+            _typed(key, value, _TYPES[key])
     for key in ("N", "information"):
         if key not in content:
             raise InputError(f"The field '{key}' is missing.")

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polarlab._codes.constraints import Constraints, index_array
+from polarlab._codes.sparse import SparseRows
 from polarlab._errors import InputError
 from polarlab.maths.crc import Crc
 
@@ -32,6 +33,10 @@ def _size(value: object) -> int:
 
 def _constraints(sums: Mapping[int, Any]) -> Constraints:
     return sums if isinstance(sums, Constraints) else Constraints(sums)
+
+
+def _optional_rows(rows: Any) -> SparseRows | None:
+    return rows if rows is None or isinstance(rows, SparseRows) else SparseRows(rows)
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
@@ -57,6 +62,10 @@ class Layout:
     filler: int = attrs.field(default=0, converter=_size, kw_only=True)
     padding: int = attrs.field(default=0, converter=_size, kw_only=True)
     partitions: NDArray[np.int64] = attrs.field(default=(), converter=_sorted_indices, kw_only=True)
+    message_map: SparseRows | None = attrs.field(
+        default=None, converter=_optional_rows, kw_only=True
+    )
+    checks: SparseRows | None = attrs.field(default=None, converter=_optional_rows, kw_only=True)
 
     @functools.cached_property
     def crc_bits(self) -> int:
@@ -101,6 +110,8 @@ class Layout:
             value = getattr(self, field.name)
             if isinstance(value, Constraints):
                 value = np.concatenate([value.rows, value.starts[1:], value.sources])
+            elif isinstance(value, SparseRows):
+                value = np.concatenate([[len(value)], value.starts, value.sources])
             elif isinstance(value, Crc):
                 value = {
                     name: int(number) for name, number in attrs.asdict(value).items() if number

@@ -101,7 +101,8 @@ class EditedConstruction:
 
     def build(self) -> Code:
         """Build the construction's own code, then apply the options."""
-        options, own = self.options, self._own()
+        options, given = self.options, self._own()
+        own = _without_matrices(given)
         matching, crc = _rate_matching(own, options), _crc(own, options)
         useless, cuts = _useless_rows(own.N, options), _cuts(own.N, options)
         crc_bits = crc.length * (len(cuts) + 1) if crc else 0
@@ -116,6 +117,9 @@ class EditedConstruction:
         if options.systematic is not None:
             convolution = None if options.systematic else code.convolution
             code = attrs.evolve(code, systematic=options.systematic, convolution=convolution)
+        if own is not given and _inner(code) == _inner(own):
+            message_map = None if code.systematic else given.message_map
+            code = attrs.evolve(code, message_map=message_map, checks=given.checks)
         if code.systematic and len(code.partitions):
             logging.getLogger("polarlab").warning(
                 "A systematic code holds its CRCs in the codeword, which depends on later rows:"
@@ -187,6 +191,17 @@ class EditedConstruction:
             sums = convolutional_constraints(own.N, rows, taps)
         sums = {i: sums.sources_of(i) for i in sums if i not in own.shortened}
         return attrs.evolve(own, information=rows, constraints=sums, convolution=None)
+
+
+def _without_matrices(code: Code) -> Code:
+    """The matrices that a code was given by hold only while its frozen bits stay as they are."""
+    if code.message_map is None and code.checks is None:
+        return code
+    return attrs.evolve(code, message_map=None, checks=None)
+
+
+def _inner(code: Code) -> Code:
+    return Code(code.N, code.information, code.constraints)
 
 
 def _cannot_grow(part: Any, options: CodeOptions, useless: Indices, error: Exception) -> InputError:

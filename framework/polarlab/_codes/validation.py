@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from polarlab import limits
 from polarlab._codes import partitions
 from polarlab._codes.layout import Layout
+from polarlab._codes.sparse import SparseRows
 from polarlab._errors import InputError
 
 
@@ -18,6 +19,7 @@ def validate(code: Layout) -> None:
     _require_causal_constraints(code)
     _require_message_map(code)
     _require_rate_matching(code)
+    _require_rows(code.checks, code.N, "A parity check")
 
 
 def require_length(N: int) -> None:
@@ -41,6 +43,15 @@ def _require_range(indices: NDArray[np.int64], size: int, what: str) -> None:
     outside = indices[(indices < 0) | (indices >= size)]
     if len(outside):
         raise InputError(f"{what} holds index {outside[0]}; indices run from 0 to {size - 1}.")
+
+
+def _require_rows(rows: SparseRows | None, width: int, what: str) -> None:
+    if rows is None:
+        return
+    _require_range(rows.sources, width, what)
+    repeated = (np.diff(rows.sources) == 0) & (np.diff(rows.row_of_sources) == 0)
+    if repeated.any():
+        raise InputError(f"{what} holds index {rows.sources[repeated.argmax()]} twice in one row.")
 
 
 def _require_partitions(code: Layout) -> None:
@@ -108,6 +119,14 @@ def _require_message_map(code: Layout) -> None:
         raise InputError("The convolution polynomial must be positive.")
     if code.convolution is not None and code.systematic:
         raise InputError("A code is either systematic or has a convolution as its message map.")
+    if code.message_map is not None:
+        rows = len(code.information)
+        if code.systematic or code.convolution is not None:
+            raise InputError("A code with a message map is not systematic, and has no convolution.")
+        if len(code.message_map) != rows:
+            raise InputError(f"The message map must have {rows} rows: the message and its CRC.")
+        limits.require("N of a code with a message map", code.N, limits.DENSE_LENGTH)
+        _require_rows(code.message_map, rows, "The message map")
     if code.systematic and code.constraints:
         limits.require("N of a systematic code with constraints", code.N, limits.DENSE_LENGTH)
 

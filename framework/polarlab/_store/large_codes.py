@@ -1,6 +1,7 @@
 """A large code is packed, and kept once in a folder, in a results file of its own."""
 
 import base64
+import itertools
 import re
 import zlib
 from collections.abc import Mapping
@@ -16,11 +17,14 @@ from polarlab._codes.code import Code
 _INDICES = 12_000
 #: The fields of a code file that are lists of indices.
 _LISTS = ("information", "interleaver", "sent", "shortened")
+#: Those that are lists of such lists.
+_MATRICES = ("message_map", "checks")
 
 
 def is_large(code: Code) -> bool:
     lists = (getattr(code, name) for name in _LISTS)
-    return len(code.constraints.sources) + sum(map(np.size, lists)) > _INDICES
+    sums = filter(None, [code.constraints, code.message_map, code.checks])
+    return sum(len(each.sources) for each in sums) + sum(map(np.size, lists)) > _INDICES
 
 
 def file_name(digest: str) -> str:
@@ -34,21 +38,28 @@ def is_code_file(path: Path) -> bool:
 def packed(content: Mapping[str, Any]) -> dict[str, Any]:
     """The content of a code file, with a string for each long list."""
     sums = content["constraints"]
-    lists = [list(map(int, sums)), list(map(len, sums.values()))]
-    lists.append([source for sources in sums.values() for source in sources])
-    strings = {name: _pack(content[name]) for name in _LISTS if name in content}
-    return {**content, **strings, "constraints": list(map(_pack, lists))}
+    strings: dict[str, Any] = {name: _pack(content[name]) for name in _LISTS if name in content}
+    strings |= {name: _pack_rows(content[name]) for name in _MATRICES if name in content}
+    constraints = [_pack(list(map(int, sums))), *_pack_rows(list(sums.values()))]
+    return {**content, **strings, "constraints": constraints}
 
 
 def unpacked(content: Mapping[str, Any]) -> dict[str, Any]:
     """Undo `packed`. Anything else raises ValueError."""
-    rows, lengths, sources = map(_unpack, content["constraints"])
-    ends = np.cumsum(lengths).tolist()
-    sums = {
-        str(row): sources[end - n : end] for row, n, end in zip(rows, lengths, ends, strict=True)
-    }
-    lists = {name: _unpack(content[name]) for name in _LISTS if name in content}
+    rows, lengths, sources = content["constraints"]
+    sums = dict(zip(map(str, _unpack(rows)), _unpack_rows(lengths, sources), strict=True))
+    lists: dict[str, Any] = {name: _unpack(content[name]) for name in _LISTS if name in content}
+    lists |= {name: _unpack_rows(*content[name]) for name in _MATRICES if name in content}
     return {**content, **lists, "constraints": sums}
+
+
+def _pack_rows(rows: list[list[int]]) -> list[str]:
+    return [_pack(list(map(len, rows))), _pack([index for row in rows for index in row])]
+
+
+def _unpack_rows(lengths: str, sources: str) -> list[list[int]]:
+    indices, edges = _unpack(sources), [0, *itertools.accumulate(_unpack(lengths))]
+    return [indices[start:end] for start, end in itertools.pairwise(edges)]
 
 
 def _pack(indices: list[int]) -> str:

@@ -1,16 +1,18 @@
-"""Any binary linear code of length 2^n, as a polar code with dynamic frozen bits.
+"""Any binary linear code, as a polar code with dynamic frozen bits.
 
 As the transform is invertible, u = x F^(kron n) ranges over a linear space when x does. In the
-echelon form of that space, each bit of u is free or a sum of earlier free bits. The codewords
-and their bit positions stay as they are; only the map from messages to codewords is `Code`'s own.
+echelon form of that space, each bit of u is free or a sum of earlier free bits. A length that is
+not 2^n is filled up with shortened positions. The bits are sent in the order of the columns.
 """
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polarlab import limits
 from polarlab._codes.code import Code
-from polarlab._codes.validation import require_length
+from polarlab._codes.sparse import SparseRows
 from polarlab._errors import InputError
 from polarlab.maths import gf2, polar
 
@@ -22,31 +24,57 @@ __all__ = [
 ]
 
 
-def code_from_generator(generator: ArrayLike) -> Code:
+def code_from_generator(
+    generator: ArrayLike, *, bit_reversed: bool = False, keep_messages: bool = False
+) -> Code:
     """The code that the rows span. They need not be independent.
+
+    With `bit_reversed`, the columns are the mother codeword's in bit-reversed order. With
+    `keep_messages`, the message m is sent as m G, where G lacks any row that is a sum of earlier
+    ones.
 
     >>> code_from_generator([[1, 1, 0, 0], [0, 1, 1, 1]]).constraints
     {3: (0,)}
+    >>> code_from_generator([[1, 1, 0], [0, 1, 1]], keep_messages=True).encode([1, 1]).tolist()
+    [1, 0, 1]
     """
-    matrix = _binary(generator)
-    reduced, pivots = gf2.row_reduce(polar.transform(matrix))
+    matrix, matching = _on_mother(generator, bit_reversed)
+    on_u = polar.transform(matrix)
+    reduced, pivots = gf2.row_reduce(on_u)
     N, information = matrix.shape[1], np.array(pivots, np.int64)
     frozen = np.setdiff1d(np.arange(N), information).tolist()
-    return Code(N, information, {i: information[reduced[: len(pivots), i] == 1] for i in frozen})
+    sums = {i: information[reduced[: len(pivots), i] == 1] for i in frozen}
+    if not keep_messages:
+        return Code(N, information, sums, **matching)
+    rows = on_u[:, information].T
+    if len(matrix) > len(pivots):
+        rows = rows[:, gf2.row_reduce(rows)[1]]
+    is_plain = np.array_equal(rows, np.eye(len(rows), dtype=np.uint8))
+    message_map = None if is_plain else SparseRows.of(rows)
+    return Code(N, information, sums, message_map=message_map, **matching)
 
 
-def code_from_parity_check(checks: ArrayLike) -> Code:
+def code_from_parity_check(
+    checks: ArrayLike, *, bit_reversed: bool = False, keep_checks: bool = False
+) -> Code:
     """The code of the words that pass every row. They need not be independent.
+
+    `bit_reversed` is as for a generator. With `keep_checks`, the rows stay in `Code.checks`, where
+    a decoder finds their graph.
 
     >>> code_from_parity_check([[1, 1, 1, 1]]).information.tolist()
     [1, 2, 3]
     """
-    matrix = _binary(checks)
-    N = matrix.shape[1]
+    matrix, matching = _on_mother(checks, bit_reversed)
+    N, shortened = matrix.shape[1], matching.get("shortened", [])
+    known = np.zeros((len(shortened), N), np.uint8)
+    known[np.arange(len(shortened)), shortened] = 1
     # The change of basis is its own inverse. Each check then fixes the last bit of u that it holds.
-    reduced, frozen = gf2.row_reduce(polar.checks_on_codeword(matrix), np.arange(N)[::-1])
+    on_u = polar.checks_on_codeword(np.vstack([known, matrix]))
+    reduced, frozen = gf2.row_reduce(on_u, np.arange(N)[::-1])
     sums = {i: np.flatnonzero(row[:i]) for i, row in zip(frozen, reduced, strict=False)}
-    return Code(N, np.setdiff1d(np.arange(N), frozen), sums)
+    rows = SparseRows.of(matrix[matrix.any(axis=1)]) if keep_checks and matrix.any() else None
+    return Code(N, np.setdiff1d(np.arange(N), frozen), sums, checks=rows, **matching)
 
 
 def outer_check_on_u(code: Code) -> NDArray[np.bool_]:
@@ -98,12 +126,20 @@ def _on_information_bits(code: Code, on_codeword: ArrayLike) -> NDArray[np.bool_
     return checks & ~code.frozen_mask
 
 
-def _binary(matrix: ArrayLike) -> NDArray[np.uint8]:
+def _on_mother(matrix: ArrayLike, bit_reversed: bool) -> tuple[NDArray[np.uint8], dict[str, Any]]:
+    """The matrix with a column for each mother position, and the rate matching that undoes this."""
     array = np.asarray(matrix)
-    if array.ndim != 2 or not ((array == 0) | (array == 1)).all():
+    if array.ndim != 2 or not array.size or not ((array == 0) | (array == 1)).all():
         raise InputError(
             "A generator or parity-check matrix has two dimensions, and holds 0 and 1."
         )
-    require_length(array.shape[1])
-    limits.require("The larger side of a matrix", max(array.shape), limits.DENSE_LENGTH)
-    return array.astype(np.uint8)
+    height, E = array.shape
+    N = max(1 << (E - 1).bit_length(), 2)
+    limits.require("The length of a matrix", E, limits.DENSE_LENGTH)
+    limits.require("Its number of rows times N", height * N, limits.DENSE_LENGTH**2)
+    places = polar.bit_reversal(N) if bit_reversed else np.arange(N)
+    if np.array_equal(places[:E], np.arange(N)):
+        return array.astype(np.uint8), {}
+    padded = np.zeros((height, N), np.uint8)
+    padded[:, places[:E]] = array
+    return padded, {"sent": places[:E], "shortened": places[E:]}

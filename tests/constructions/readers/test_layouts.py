@@ -180,9 +180,14 @@ def test_a_matrix_with_bit_reversed_columns(read, refusal, warnings, kind):
     matrix = TRANSFORM[ROWS] if kind == "generator" else TRANSFORM[:, MASK == 0].T
     content = lines(matrix[:, REVERSAL])
     assert "bit_reversed=true" in refusal(content, f"kind={kind}")
-    assert read(content, f"kind={kind},bit_reversed=false") == polarlab.Code(N, REVERSAL[ROWS])
-    assert read(content, f"kind={kind},bit_reversed=true") == CODE
-    assert read(lines(matrix), f"kind={kind}") == CODE
+    as_written = read(content, f"kind={kind},bit_reversed=false")
+    assert as_written.information.tolist() == sorted(REVERSAL[ROWS])
+    assert read(lines(matrix), f"kind={kind}").information.tolist() == ROWS
+    code = read(content, f"kind={kind},bit_reversed=true")
+    messages = np.eye(13, dtype=int)
+    assert code.information.tolist() == ROWS
+    assert (code.mother_codewords(messages) == TRANSFORM[ROWS]).all()
+    assert (code.encode(messages) == TRANSFORM[ROWS][:, REVERSAL]).all()
     assert warnings() == []
 
 

@@ -1,7 +1,11 @@
 """Matrices and extended BCH codes, against brute force and known weight distributions."""
 
 import itertools
+import json
+import pickle
+from pathlib import Path
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -31,10 +35,10 @@ def span(matrix):
 
 
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
-@given(st.integers(1, 3), st.integers(1, 9), st.integers(0, 1 << 30))
+@given(st.integers(1, 9), st.integers(1, 9), st.integers(0, 1 << 30))
 def test_any_matrix_keeps_its_codewords(n, rows, seed):
-    matrix = np.random.default_rng(seed).integers(0, 2, (rows, 1 << n))
-    everything = words(1 << n)
+    matrix = np.random.default_rng(seed).integers(0, 2, (rows, n))
+    everything = words(n)
     passing = set(map(tuple, everything[~(everything @ matrix.T % 2).any(axis=1)].tolist()))
     for build, expected in (
         (linear.code_from_generator, span(matrix)),
@@ -52,6 +56,74 @@ def test_both_matrices_give_back_the_constraints(spec):
     code = polarlab.code(spec)
     assert linear.code_from_generator(code.generator) == code
     assert linear.code_from_parity_check(code.parity_check) == code
+
+
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@given(st.integers(7, 40), st.booleans(), st.integers(0, 1 << 30))
+def test_a_generator_keeps_its_messages(length, bit_reversed, seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.permutation(
+        np.hstack([np.eye(6, dtype=int), rng.integers(0, 2, (6, length - 6))]).T
+    ).T
+    with_a_sum = np.insert(matrix, 2, matrix[0] ^ matrix[1], axis=0)
+    code = linear.code_from_generator(with_a_sum, bit_reversed=bit_reversed, keep_messages=True)
+    assert (code.encode(words(6)) == words(6) @ matrix % 2).all()
+    assert (code.message_of(code.mother_codewords(words(6))) == words(6)).all()
+    assert polarlab.code_from_dict(json.loads(json.dumps(polarlab.code_to_dict(code)))) == code
+
+    crc = polarlab.Crc(0b1011, leading_ones=2)
+    checked = attrs.evolve(code, crc=crc)
+    assert (checked.encode(words(3)) == np.hstack([words(3), crc.of(words(3))]) @ matrix % 2).all()
+    mother, (H, c) = code.mother_codewords(words(6)), checked.outer_check
+    passes = (crc.of(words(6)[:, :3]) == words(6)[:, 3:]).all(axis=1)
+    assert (checked.crc_ok(mother) == passes).all()
+    assert ((mother @ H.T % 2 == c).all(axis=1) == passes).all()
+
+
+def test_a_plain_generator_keeps_the_digest_of_its_code(read):
+    code = polarlab.code("drm:r=2,m=5")
+    assert read(str(code.generator.tolist()), "kind=generator") == code
+
+
+def test_many_dependent_checks_are_kept_as_given(read):
+    simplex = words(3)[1:].T
+    checks = words(3)[1:] @ np.hstack([simplex, simplex[:, :2]]) % 2
+    checks = np.vstack([checks, checks])
+    code = read(str(checks), "kind=parity-check")
+    assert (code.N, code.E, code.K) == (16, 9, 6)
+    assert (code.parity_check == checks).all() and (code.checks.dense(16)[:, :9] == checks).all()
+    assert code != read(str(checks[:7]), "kind=parity-check")  # BP would count other errors
+    content = polarlab.code_to_dict(code)
+    assert polarlab.code_from_dict(content) == pickle.loads(pickle.dumps(code)) == code
+    for wrong in (content["checks"][:1], [[0], *content["checks"]]):
+        with pytest.raises(polarlab.InputError, match="same code"):
+            polarlab.code_from_dict(content | {"checks": wrong})
+
+
+@pytest.mark.parametrize(
+    ("options", "are_kept"),
+    [("crc=[1,1]", True), ("E=9,matching=repeat", True), ("freeze=[7]", False)],
+)
+def test_options_keep_the_matrix_while_the_frozen_bits_stay(read, options, are_kept):
+    assert (read(str(HAMMING), f"kind=generator,{options}").message_map is not None) == are_kept
+    assert (read(str(HAMMING), f"kind=parity-check,{options}").checks is not None) == are_kept
+
+
+@pytest.mark.parametrize("length", [15, 250])  # the longer one is stored packed
+@pytest.mark.parametrize("kind", ["generator", "parity-check"])
+def test_stored_results_keep_the_matrix(read, kind, length):
+    np.save("m.npy", np.random.default_rng(0).integers(0, 2, (length // 2, length)))
+    code = read(None, f"kind={kind}", "m.npy")
+    polarlab.run(f"file:path=m.npy,kind={kind}", "bsc:p=0.1", "sc", frames=8, workers=1, out="r")
+    Path("m.npy").unlink()
+    assert polarlab.load("r")[0].built_code == code
+
+
+@pytest.mark.parametrize("K", [1, 64, 100])
+def test_uncoded_bits_are_decided_by_their_signs(K):
+    llrs = np.random.default_rng(0).normal(size=(20, K))
+    assert (polarlab.decode(f"uncoded:K={K}", "sc", llrs).messages == (llrs < 0)).all()
+    assert (polarlab.code(f"uncoded:K={K}").encode(llrs < 0) == (llrs < 0)).all()
 
 
 def test_matrix_files(read, refusal):
@@ -74,7 +146,6 @@ def test_matrix_files(read, refusal):
     [
         ("1 0 1 1\n0 1 1\n1 1 1 1", "line 2: this row has 3 values; expected 4"),
         ("1 0 1 1\n0 2 1 1", "line 2: expected 0 or 1, not 2"),
-        ("1101000\n0110100", "length 7; expected 2^n"),
         ("0000\n0000", "no payload"),
         ("# polarlab generator matrix, format 2\n1 1\n", "format 2"),
     ],

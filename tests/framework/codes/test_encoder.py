@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import polarlab
 from polarlab import Code, Crc
+from polarlab._codes.layout import Layout
 from polarlab.maths import gf2
 
 TOY = Code(8, [3, 5, 6, 7])
@@ -183,8 +184,11 @@ def test_every_field_enters_the_digest():
         {"segments": 3},
         {"filler": 1},
         {"padding": 1},
+        {"message_map": [[1], [0], [2], [3]]},
+        {"checks": [[0, 1]]},
+        {"checks": [[0], [1]]},
     ]
-    assert {name for change in changes for name in change} == attrs.fields_dict(Code).keys()
+    assert {name for change in changes for name in change} == attrs.fields_dict(Layout).keys()
     assert len({attrs.evolve(base, **change).digest for change in changes}) == len(changes)
 
 
