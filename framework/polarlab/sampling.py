@@ -31,8 +31,8 @@ class Check(NamedTuple):
 class Repeats:
     """One or more independent, unbiased estimates of each rate.
 
-    `rates` has "bler", and may have "ml", "ber", "declared" and "undetected". `grain` is what one
-    more failed frame would have added to a repeat's BLER.
+    `rates` has "bler", and may have "ml", "ber", "codeword_ber", "declared" and "undetected".
+    `grain` is what one more failed frame would have added to a repeat's BLER.
     """
 
     rates: Mapping[str, ArrayLike]

@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 import polarlab
 from polarlab.maths.intervals import clustered_interval
@@ -36,7 +35,7 @@ class Ber:
 
     def count(self, batch: polarlab.Batch) -> dict[str, int]:
         if self.of == "codeword":
-            differs = _wrong_codeword_bits(batch)
+            differs = batch.decoded.sent_bits(batch.code) != batch.code.encode(batch.messages)
         else:
             differs = batch.decoded.messages != batch.messages
         wrong = differs[differs.any(axis=1)].sum(axis=1, dtype=np.int64)
@@ -56,7 +55,7 @@ class Ber:
         return rate | {"standard_error": error, "errors": wrong} | self._naming
 
     def report_rates(self, rates: Mapping[str, polarlab.Estimate]) -> dict[str, Any]:
-        """Importance sampling sees only block errors, so it has no BER of a soft output."""
+        """A sampler gives no codeword BER if it sees wrong bits outside the block errors."""
         estimate = rates.get("codeword_ber" if self.of == "codeword" else "ber")
         rate = attrs.asdict(estimate) if estimate else dict.fromkeys(("value", "low", "high"))
         return rate | {"standard_error": None, "errors": None} | self._naming
@@ -65,13 +64,3 @@ class Ber:
     def _naming(self) -> dict[str, str]:
         """The fields that keep a figure from taking one kind of BER for the other."""
         return {"of": self.of, "label": "Codeword BER"} if self.of == "codeword" else {}
-
-
-def _wrong_codeword_bits(batch: polarlab.Batch) -> NDArray[np.bool_]:
-    """One row for each frame, and one column for each sent bit of each segment."""
-    code, decoded = batch.code, batch.decoded
-    decided = code.mother_codewords(decoded.messages) if decoded.soft is None else decoded.soft < 0
-    differs: NDArray[np.bool_] = decided != batch.codewords
-    if code.sent is None:
-        return differs
-    return differs.reshape(-1, code.N).take(code.sent, axis=1).reshape(len(differs), -1)

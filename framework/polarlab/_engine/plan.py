@@ -7,6 +7,7 @@ from typing import Any
 
 from polarlab import capabilities, limits
 from polarlab._codes.code import Code
+from polarlab._engine import own_parts
 from polarlab._engine.experiment import Experiment
 from polarlab._engine.point import Point
 from polarlab._engine.skipping import Skipper
@@ -178,7 +179,8 @@ class Plan:
     ) -> tuple[str, _Identity]:
         """The spec and identity of a part, which need not be hashable."""
         if id(part) not in self._descriptions:
-            self._descriptions[id(part)] = part, spec_of(part), identify(part)
+            self._descriptions[id(part)] = part, spec_of(part), (identity := identify(part))
+            own_parts.remember(part, identity)
         return self._descriptions[id(part)][1:]
 
     def _warn_once(self, caveat: str | None) -> None:

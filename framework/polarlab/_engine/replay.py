@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from polarlab import limits, textfiles
 from polarlab._engine.experiment import Experiment
+from polarlab._engine.own_parts import part_of
 from polarlab._engine.plan import Plan
 from polarlab._errors import InputError
 from polarlab._estimators.job import Job
 from polarlab._link.link import Link
+from polarlab._parts.interfaces import ChannelLike, DecoderLike
 from polarlab._parts.naming import spec_of
-from polarlab._parts.registry import Kind
 from polarlab._parts.specs import single
 from polarlab._results.record import Record
 from polarlab._results.spec import Spec, specs_of
@@ -69,19 +70,23 @@ class Replay:
 
 
 def replay(
-    record: Record, decoder: Any = None, *, limit: int | None = None, channel: Any = None
+    record: Record,
+    decoder: DecoderLike | None = None,
+    *,
+    limit: int | None = None,
+    channel: ChannelLike | None = None,
 ) -> Replay:
     """The failed frames that a record lists, or the first `limit` of them, decoded again.
 
-    `decoder` is the record's own unless another is given. `channel` is needed only where no spec
-    names the record's channel, as for a class in a notebook.
+    `decoder` is the record's own unless another is given. A part whose class was defined in a
+    notebook's cell is found too. `channel` is needed only where the record's cannot be found.
     """
     if not isinstance(record, Record) or record.built_code is None:
         raise InputError("replay takes one record, such as polarlab.load(folder)[0].")
     if limit is not None and limit < 1:
         raise InputError(f"limit must be at least 1, not {limit}.")
-    channel = _part("channel", record.channel) if channel is None else single("channel", channel)
-    own = _part("decoder", record.decoder) if decoder is None else single("decoder", decoder)
+    channel = part_of(record, "channel") if channel is None else single("channel", channel)
+    own = part_of(record, "decoder") if decoder is None else single("decoder", decoder)
     plan = Plan(Experiment(code=record.built_code, channel=channel, decoder=own))
     sent = None if record.sent is None else Sent.of(record.sent)
     point = plan.point(record.code, record.built_code, channel, own, sent)
@@ -155,15 +160,6 @@ def _decoded(link: Link, frames: Frames, numbers: list[int]) -> _Batch:
     decoded, errors = link.judge(frames._replace(llrs=frames.llrs.copy()), numbers)
     counters = {name: values.copy() for name, values in decoded.counters.items()}
     return [*frames, decoded.messages.copy(), np.array(decoded.failed), errors], counters
-
-
-def _part(kind: Kind, spec: str) -> Any:
-    try:
-        return single(kind, spec)
-    except InputError as error:
-        raise InputError(
-            f"{error} A results folder keeps a copy of each plugin file under plugins/."
-        ) from None
 
 
 def _compare(record: Record, identity: Mapping[str, object], is_own_decoder: bool) -> None:

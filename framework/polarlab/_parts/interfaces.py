@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from polarlab._codes import rate_matching
 from polarlab._codes.code import Code
 
 Bits = NDArray[np.uint8]
@@ -18,7 +19,8 @@ class Decoded:
     """A decoder's answer for a batch. Every array has one row for each frame.
 
     `messages` holds the best guess even where `failed` declares a failure. Each counter is one
-    integer a frame, reported with its mean and maximum. `soft` holds the mother codeword's LLRs.
+    integer a frame, reported with its mean and maximum. `soft` holds the mother codeword's LLRs,
+    whose signs need not form a codeword.
     """
 
     messages: NDArray[Any]
@@ -26,6 +28,12 @@ class Decoded:
     counters: Mapping[str, NDArray[Any]] = attrs.field(factory=dict)
     traces: Mapping[str, NDArray[Any]] = attrs.field(factory=dict)
     soft: NDArray[Any] | None = None
+
+    def sent_bits(self, code: Code) -> Bits:
+        """The decisions on the E sent bits: the signs of `soft`, or else the messages encoded."""
+        if self.soft is None:
+            return code.encode(self.messages)
+        return rate_matching.select(code, (self.soft < 0).view(np.uint8))
 
 
 @attrs.frozen(eq=False)

@@ -116,4 +116,8 @@ def format_value(value: Any, *, short: bool = False) -> str:
         return f"[{','.join(format_value(member, short=short) for member in members)}]"
     if attrs.has(type(value)):
         return f"({spec_of(value, short=short)})"
+    # A network prints all its layers, and many objects their address, which differs in each run.
+    is_opaque = hasattr(value, "state_dict") or re.search(r" at 0x[0-9a-fA-F]+>", str(value))
+    if is_opaque and not isinstance(value, str):
+        return grammar.quote(getattr(value, "__name__", type(value).__name__))
     return grammar.quote(str(value))

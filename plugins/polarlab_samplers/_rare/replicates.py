@@ -14,7 +14,7 @@ from polarlab_samplers._rare.partition import Contribution, Partition
 from polarlab_samplers._rare.plan import SamplingPlan
 from polarlab_samplers._rare.simulator import Simulator
 
-_RATES = ("bler", "ml", "ber", "declared", "undetected")
+_RATES = ("bler", "ml", "ber", "codeword_ber", "declared", "undetected")
 
 
 class Replicates:
@@ -28,7 +28,7 @@ class Replicates:
         self._count = 8 if length <= 128 else 4 if length <= 256 else 2
 
     def __call__(self, rng: np.random.Generator) -> sampling.Repeats:
-        strata = self._plan.strata
+        strata, self._simulator.has_unseen_bit_errors = self._plan.strata, False
         annealings = [Annealing(self._simulator, [each] * self._count, rng) for each in strata]
         contributions = [
             self._partition.own_part(annealing.run(), stratum.band)
@@ -41,6 +41,8 @@ class Replicates:
         for (frames, weights, populations), nearest_words in contributions:
             for name, values in self._simulator.outcomes(frames, nearest_words).items():
                 rates[name] += np.bincount(populations, weights * values, self._count)
+        if self._simulator.has_unseen_bit_errors:
+            del rates["codeword_ber"]
         examples = self._examples(contributions, rng) if contributions else None
         bulk = annealings[0]
         return sampling.Repeats(rates, self._grain(bulk), self._check(bulk, rng), examples)

@@ -55,6 +55,9 @@ class Simulator:
         assert capabilities.has_quantiles(link.channel)
         self.llrs_of = link.channel.quantiles(link.code)
         self.outliers = Outliers(link.code)
+        #: Whether a soft output has had wrong bits in a frame that did not fail. Only failed frames
+        #: are weighted, so the codeword BER would then come out too low.
+        self.has_unseen_bit_errors = False
         self._batch_size = min(max(_BITS_IN_BATCH // self.length, 64), 2048)
         self._zeros = np.zeros((0, self.length), np.uint8)
         # This channel's LLRs are normal with mean 1/2 and variance 1, and far quicker than numpy's.
@@ -103,7 +106,11 @@ class Simulator:
     def fails(self, frames: NoisyFrames) -> Flags:
         mother_llrs = self.code.mother_llrs(self.llrs(frames))
         received = polarlab.Frames(frames.messages, frames.bits[:0], mother_llrs)
-        return self.link.judge(received, frames.seeds)[1]
+        decoded, is_error = self.link.judge(received, frames.seeds)
+        if decoded.soft is not None:
+            has_wrong_bits = (decoded.sent_bits(self.code) != frames.bits).any(axis=1)
+            self.has_unseen_bit_errors |= bool((has_wrong_bits & ~is_error).any())
+        return is_error
 
     def outcomes(self, failed: NoisyFrames, nearest_words: Bits | None) -> dict[str, Floats]:
         """What each of these failed frames adds to each rate.
@@ -121,6 +128,7 @@ class Simulator:
         if nearest_words is not None:
             is_ml |= _is_likelier(nearest_words > 0, llrs, polarlab.is_erasure(self.link.channel))
         rates = {"ml": is_ml, "ber": wrong, "declared": declared, "undetected": ~declared}
+        rates["codeword_ber"] = (decoded.sent_bits(self.code) != failed.bits).mean(axis=1)
         return {"bler": np.ones(len(llrs))} | {k: v.astype(float) for k, v in rates.items()}
 
     def examples(self, frames: NoisyFrames) -> sampling.Examples:

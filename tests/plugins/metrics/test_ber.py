@@ -51,3 +51,29 @@ def test_a_figure_never_takes_one_kind_for_the_other(tmp_path):
         run(CODES[0], other, "ber", **setting)
         drawn = polarlab.plot(tmp_path, metric="ber:of=codeword").series
         assert [series.y.tolist() for series in drawn if np.isfinite(series.y).any()] == [codeword]
+
+
+@attrs.frozen
+class Declaring:
+    """It answers with the received word, and declares a failure if that is no codeword."""
+
+    def prepare(self, code, channel):
+        def decode(llrs):
+            messages = code.message_of(llrs < 0)
+            failed = (code.mother_codewords(messages) != (llrs < 0)).any(axis=1)
+            return polarlab.Decoded(messages, failed, soft=llrs)
+
+        return decode
+
+
+def test_importance_sampling_gives_the_codeword_ber_only_if_it_sees_every_wrong_bit():
+    declaring, silent = polarlab.run(
+        "rm:r=1,m=3",
+        "bsc:p=1e-4",
+        [Declaring(), Uncorrected()],
+        "ber:of=codeword",
+        sampler="rare",
+        workers=1,
+    )
+    assert declaring.metrics["ber"]["value"] == pytest.approx(1e-4, rel=0.2)
+    assert silent.metrics["ber"]["value"] is None

@@ -55,8 +55,9 @@ def rates_of(rounds: Sequence[Round]) -> dict[str, Estimate]:
     names = [name for name in rounds[0].rates if all(name in one.rates for one in rounds)]
     values = {name: [value for one in rounds for value in one.rates[name]] for name in names}
     grains = dict.fromkeys(names, sum(one.grain for one in rounds) / len(rounds))
-    if "ber" in values and any(values["ber"]):  # a failed frame has only some bits wrong
-        grains["ber"] *= sum(values["ber"]) / max(sum(values["bler"]), sum(values["ber"]))
+    for name in ("ber", "codeword_ber"):  # a failed frame has only some bits wrong
+        if total := sum(values.get(name, ())):
+            grains[name] *= total / max(sum(values["bler"]), total)
     return {name: mean_of(values[name], grains[name]) for name in names}
 
 
