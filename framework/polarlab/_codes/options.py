@@ -65,6 +65,10 @@ class CodeOptions:
         "Equal parts, or the rows to cut at, as [96,160]; each part ends with a crc.",
         added=True,
     )
+    # Reading a spec turns this into K, so a finished construction never holds it.
+    rate: float | str | None = parameter(
+        None, "In place of K: K = round(rate E), as 0.5 or 1/3.", low=0, high=1, added=True
+    )
 
     def __attrs_post_init__(self) -> None:
         if (self.E is None) != (self.matching is None):

@@ -66,6 +66,8 @@ def _members(kind: Kind, spec: str) -> list[str]:
         known = dict(parameters(registry().part(kind, name)))
         known = (parameters(CodeOptions) if kind == "code" else {}) | known
         required = {key for key, parameter in known.items() if parameter.required}
+        if "rate" in texts:
+            required.discard("K")
         if not required <= texts.keys() <= known.keys():
             return []
         sweeps = [

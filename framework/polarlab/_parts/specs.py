@@ -14,6 +14,7 @@ from polarlab._codes.options import CodeOptions, EditedConstruction
 from polarlab._errors import InputError, unknown
 from polarlab._parts import advice, grammar, interfaces
 from polarlab._parts.fields import SPEC_READERS, Parameter, parameters, read_number
+from polarlab._parts.rate import with_payload
 from polarlab._parts.registry import Kind, registry
 
 _KINDS = ("code", "channel", "decoder", "metric", "sampler", "bound")
@@ -83,12 +84,17 @@ def parts_of(cls: type, kind: Kind, spec: str, depth: int = 1) -> list[Any]:
     for key in texts:
         if key not in known:
             raise advice.unknown_key(kind, name, key, known, cls)
-    if missing := [key for key in known if known[key].required and key not in texts]:
+    has_rate = kind == "code" and "rate" in texts and "rate" not in parameters(cls)
+    if has_rate and "K" not in parameters(cls):
+        raise InputError(f"rate stands for K, and {name} takes no K.")
+    given = {*texts, "K"} if has_rate else set(texts)
+    if missing := [key for key in known if known[key].required and key not in given]:
         raise InputError(f"{name} needs {' and '.join(f'{key}=' for key in missing)}.")
     sweeps = {key: _sweep(known[key], texts[key], depth) for key in texts}
     limits.require("The number of points", math.prod(map(len, sweeps.values())), limits.POINTS)
     combinations = itertools.product(*sweeps.values())
-    return [_make(cls, dict(zip(sweeps, values, strict=True))) for values in combinations]
+    members = [dict(zip(sweeps, values, strict=True)) for values in combinations]
+    return [_make(cls, with_payload(values) if has_rate else values) for values in members]
 
 
 def _make(cls: type, values: Mapping[str, Any]) -> Any:
