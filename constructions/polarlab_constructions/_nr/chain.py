@@ -7,7 +7,9 @@ import attrs
 import numpy as np
 
 import polarlab
+from polarlab import limits
 from polarlab.maths.crc import POLYNOMIALS
+from polarlab_constructions._nr import small_block
 from polarlab_constructions._nr.block import Block
 
 _LEAST_PAYLOAD = 12
@@ -23,7 +25,8 @@ class Nr:
 
     The uplink is UCI (clause 6.3.1). The downlink is DCI (clause 7.3) if `rnti` is given, and
     otherwise the broadcast channel (clauses 7.1.3 to 7.1.5). Forming the payload, scrambling and
-    modulation are left out.
+    modulation are left out. An uplink payload of 3 to 11 bits takes the standard's (32, K) block
+    code, which has no CRC; decode it with `ml`.
 
     >>> code = Nr(link="downlink", A=32, E=864).build()
     >>> code.N, len(code.information), code.K
@@ -54,6 +57,9 @@ class Nr:
             )
         if self.link == "downlink" and self.segments is not None:
             raise polarlab.InputError("segments is for the uplink; the downlink has one block.")
+        if self._is_small_block:
+            limits.require("E", self.E, limits.SENT_BITS)
+            return
         if self.segments is None:
             self._require_payload()
         else:
@@ -61,6 +67,8 @@ class Nr:
         self._require_room()
 
     def build(self) -> polarlab.Code:
+        if self._is_small_block:
+            return small_block.small_block_code(self.A, self.E)
         if self._is_broadcast and (self.A, self.E) != _BROADCAST_SIZE:
             logging.getLogger("polarlab").warning(
                 f"Without rnti=, the downlink is the broadcast chain, which the standard uses only"
@@ -82,6 +90,10 @@ class Nr:
             filler=-self.A % segments,
             padding=self.E % segments,
         )
+
+    @property
+    def _is_small_block(self) -> bool:
+        return self.link == "uplink" and self.segments is None and self.A in small_block.PAYLOADS
 
     @property
     def _is_broadcast(self) -> bool:
@@ -115,11 +127,15 @@ class Nr:
         return Block(K, self.E // self._segments, uplink=self.link == "uplink")
 
     def _require_payload(self) -> None:
-        least, most = _LEAST_PAYLOAD if self.rnti is None else 1, _LARGEST_PAYLOAD[self.link]
+        least, most = 1, _LARGEST_PAYLOAD[self.link]
+        if self.link == "uplink":
+            least = small_block.PAYLOADS[0]
+        elif self._is_broadcast:
+            least = _LEAST_PAYLOAD
         if least <= self.A <= most:
             return
         if self.link == "uplink" and least > self.A:
-            rule = "shorter payloads take the small block codes, not a polar code (clause 6.3.1.3)"
+            rule = "the codes for 1 and 2 bits depend on the modulation (clause 5.3.3)"
         elif self.link == "uplink":
             rule = "two segments carry no more (clause 5.2.1). To go beyond it, give segments="
         elif least > self.A:

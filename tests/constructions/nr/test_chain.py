@@ -143,8 +143,8 @@ def test_the_chain_equals_the_twin(size):
 @pytest.mark.parametrize(
     ("sizes", "rule"),
     [
-        ("link=uplink,A=11,E=100", "from 12 to 1706.*small block codes"),
-        ("link=uplink,A=1707,E=4000", "from 12 to 1706.*5.2.1"),
+        ("link=uplink,A=2,E=100", "from 3 to 1706.*depend on the modulation"),
+        ("link=uplink,A=1707,E=4000", "from 3 to 1706.*5.2.1"),
         ("link=uplink,A=12,E=20", "at least 21.*5.3.1"),
         ("link=uplink,A=20,E=30", "at least 31"),
         ("link=uplink,A=1013,E=1035", "at least 1036.*each block"),
