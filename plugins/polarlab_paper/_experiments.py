@@ -26,7 +26,7 @@ EPSILON = 0.48
 
 
 @attrs.frozen
-class Sweep:
+class CurveExperiment:
     """An error-rate curve: `channel` takes each of `values`, from the noisiest on.
 
     The quick effort gives a point at most `quick` frames. `name` is the folder of its counts.
@@ -47,7 +47,7 @@ class Sweep:
 
 
 @attrs.frozen
-class Sample:
+class PointExperiment:
     """One point, with a fixed number of frames for each effort."""
 
     name: str
@@ -59,27 +59,29 @@ class Sample:
     metric: tuple[str, ...] = ()
 
 
-def _short(code: str, L: int, *deepest: float) -> Sweep:
+def _short(code: str, L: int, *deepest: float) -> CurveExperiment:
     """A (128,64) curve, in the paper's exact arithmetic."""
     values = (1, 1.5, 2, 2.5, 2.75, 3, *deepest)
     metric = ("ml-bound",) if code in ("proposed", "dRM") else ()
     name, decoder = f"128-{code}-L{L}".lower(), f"scl:L={L},arithmetic=exact"
-    return Sweep(name, SHORT[code], decoder, "biawgn:ebn0", values, 1 << 18, metric)
+    return CurveExperiment(name, SHORT[code], decoder, "biawgn:ebn0", values, 1 << 18, metric)
 
 
-def _long(code: str, L: int, last: float, *deepest: float) -> Sweep:
+def _long(code: str, L: int, last: float, *deepest: float) -> CurveExperiment:
     """A (512,256) curve in steps of 0.25 dB up to `last`. Min-sum costs a third of exact."""
     values = (*(k / 4 for k in range(4, round(4 * last) + 1)), *deepest)
     quick = {8: 1 << 17, 32: 1 << 16, 128: 1 << 15, 1024: 1 << 13}[L]
     metric = ("ml-bound",) if code.startswith("Code") else ()
     name = f"512-{code}-L{L}".lower()
-    return Sweep(name, LONG[code], f"scl:L={L}", "biawgn:ebn0", values, quick, metric)
+    return CurveExperiment(name, LONG[code], f"scl:L={L}", "biawgn:ebn0", values, quick, metric)
 
 
-def _erased(code: str, last: float) -> Sweep:
+def _erased(code: str, last: float) -> CurveExperiment:
     """The ML curve of a (512,256) code on the BEC."""
     values = tuple(k / 100 for k in range(48, round(100 * last) - 1, -1))
-    return Sweep(f"512-{code}-bec".lower(), LONG[code], "sci", "bec:epsilon", values, 1 << 19)
+    return CurveExperiment(
+        f"512-{code}-bec".lower(), LONG[code], "sci", "bec:epsilon", values, 1 << 19
+    )
 
 
 #: By code and list size. A curve ends just past the depth of its figure, or at the figure's edge.
@@ -126,7 +128,7 @@ ERASURE_CURVES = {
 }
 
 ENTROPY = {
-    code: Sample(
+    code: PointExperiment(
         f"128-{code}-entropy".lower(),
         SHORT[code],
         "scl:L=16384,arithmetic=exact",
@@ -139,14 +141,14 @@ ENTROPY = {
 }
 
 
-def _dimension(name: str, code: str, n: int, fixed: bool) -> Sample:
+def _dimension(name: str, code: str, n: int, fixed: bool) -> PointExperiment:
     channel = f"bec:erasures={round(EPSILON * 2**n)}" if fixed else f"bec:epsilon={EPSILON}"
     quick, full = {9: (1 << 14, 1 << 16), 11: (1 << 12, 1 << 15), 13: (1 << 9, 1 << 13)}[n]
     metric = f"dimension:traces={15 if n == 9 else 0}"
     name = f"{2**n}-{name}-dimension".lower()
     if fixed:
         name += "-fixed"
-    return Sample(name, code, "sci", channel, quick, full, (metric,))
+    return PointExperiment(name, code, "sci", channel, quick, full, (metric,))
 
 
 def drm(n: int) -> str:
@@ -161,10 +163,12 @@ DIMENSION_CODE_1 = _dimension("Code-1", LONG["Code-1"], 9, fixed=True)
 DIMENSION_RM = attrs.evolve(_dimension("RM", "rm:r=6,m=13", 13, fixed=True), full=1 << 10)
 
 
-def _variant(sweep: Sweep, suffix: str, ebn0: float, full: int, **changes: str) -> Sample:
+def _variant(
+    sweep: CurveExperiment, suffix: str, ebn0: float, full: int, **changes: str
+) -> PointExperiment:
     """One point of a curve, with another code or decoder."""
     name, channel = f"{sweep.name}-{suffix}", f"biawgn:ebn0={ebn0}"
-    sample = Sample(name, sweep.code, sweep.decoder, channel, full >> 4, full)
+    sample = PointExperiment(name, sweep.code, sweep.decoder, channel, full >> 4, full)
     return attrs.evolve(sample, **changes)  # type: ignore[arg-type]
 
 
@@ -195,7 +199,7 @@ ARITHMETIC = {
 }
 #: Code-3, and the same with u_1 frozen and u_449, which the design took from PW, given back.
 FIRST_BIT = [
-    Sample(f"512-code-3-l4-{name}", code, "scl:L=4", "biawgn:ebn0=2.5", 1 << 17, 1 << 20)
+    PointExperiment(f"512-code-3-l4-{name}", code, "scl:L=4", "biawgn:ebn0=2.5", 1 << 17, 1 << 20)
     for name, code in [
         ("with-u1", LONG["Code-3"]),
         ("without-u1", LONG["Code-3"] + ",freeze=[0],unfreeze=[448],dynamic=random"),
@@ -207,10 +211,12 @@ FIRST_BIT = [
 _LONGEST_LIST = {"Code-1": 170_000, "5G": 200_000}
 
 
-def _exact(code: str, L: int, points: dict[float, float]) -> Sweep:
+def _exact(code: str, L: int, points: dict[float, float]) -> CurveExperiment:
     """A (512,256) curve in the paper's arithmetic, from the precision at each Eb/N0."""
     name, decoder = f"512-{code}-L{L}-deep".lower(), f"scl:L={L},arithmetic=exact"
-    sweep = Sweep(name, LONG[code], decoder, "biawgn:ebn0", tuple(points), 0, sampler="auto")
+    sweep = CurveExperiment(
+        name, LONG[code], decoder, "biawgn:ebn0", tuple(points), 0, sampler="auto"
+    )
     decodings = _LONGEST_LIST[code] if L == 1024 else None
     return attrs.evolve(sweep, precisions=tuple(points.values()), decodings=decodings)
 
@@ -240,10 +246,12 @@ EXACT_CURVES = {
 _NEAR_RCU = {"Code-1": (1024, 2.53, 7), "Code-2": (32, 2.88, 8)}
 
 
-def _floor(code: str, ebn0: float, seed: int) -> Sweep:
+def _floor(code: str, ebn0: float, seed: int) -> CurveExperiment:
     """The light words give an ML floor, so the cheapest decoder will do."""
     name, spec = f"512-{code}-floor-seed{seed}".lower(), f"{LONG[code]},seed={seed}"
-    return Sweep(name, spec, "sc", "biawgn:ebn0", (ebn0,), 0, (), "rare", (0.15,), 100_000)
+    return CurveExperiment(
+        name, spec, "sc", "biawgn:ebn0", (ebn0,), 0, (), "rare", (0.15,), 100_000
+    )
 
 
 #: The ML floors of eight draws of the random frozen bits, and the whole BLER of the luckiest.

@@ -10,13 +10,13 @@ from polarlab_paper._experiments import (
     LONG_CURVES,
     LOWEST_FLOOR,
     SHORT_CURVES,
-    Sample,
-    Sweep,
+    CurveExperiment,
+    PointExperiment,
 )
 from polarlab_paper._lab import CLAIM_ERRORS, Lab
 
 #: A sweep, the errors for each of its points, and the BLER after which it stops.
-Step = tuple[Sweep, int, float]
+Step = tuple[CurveExperiment, int, float]
 
 
 def _long(errors: int, bler: float, *curves: tuple[str, int]) -> Iterator[Step]:
@@ -55,10 +55,10 @@ def steps() -> Iterator[Step]:
         yield sweep, CLAIM_ERRORS, 1e-6
 
 
-def deepen(lab: Lab, wanted: Collection[Sweep | Sample]) -> None:
+def deepen(lab: Lab, wanted: Collection[CurveExperiment | PointExperiment]) -> None:
     """Take the wanted experiments to the paper's depth."""
     for sample in wanted:
-        if isinstance(sample, Sample):
+        if isinstance(sample, PointExperiment):
             lab.deepen(sample)
     for sweep, errors, bler in steps():
         if sweep in wanted:

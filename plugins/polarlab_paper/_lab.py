@@ -8,7 +8,7 @@ import attrs
 
 import polarlab
 from polarlab_paper import _archive
-from polarlab_paper._experiments import EXACT_CURVES, Sample, Sweep
+from polarlab_paper._experiments import EXACT_CURVES, CurveExperiment, PointExperiment
 from polarlab_paper._theory import Theory
 
 #: A point with fewer errors is not drawn, and ends its curve at the quick effort.
@@ -33,19 +33,23 @@ class Lab:
     simulates: bool = True
     shipped: bool = False
     workers: int | None = None
-    tell: Callable[[Sweep | Sample, polarlab.Record], None] = lambda experiment, record: None
-    used: dict[Sweep | Sample, polarlab.Results] = attrs.field(factory=dict, init=False)
+    tell: Callable[[CurveExperiment | PointExperiment, polarlab.Record], None] = (
+        lambda experiment, record: None
+    )
+    used: dict[CurveExperiment | PointExperiment, polarlab.Results] = attrs.field(
+        factory=dict, init=False
+    )
 
     @property
     def theory(self) -> Theory:
         return Theory(self.shipped)
 
-    def curve(self, sweep: Sweep, errors: int = DRAWN_ERRORS) -> polarlab.Curve:
+    def curve(self, sweep: CurveExperiment, errors: int = DRAWN_ERRORS) -> polarlab.Curve:
         """The points of a sweep that have at least `errors` errors."""
         (curve,) = polarlab.curves(self._counts(sweep))
         return with_errors(curve, errors)
 
-    def deep(self, sweep: Sweep) -> list[polarlab.Record]:
+    def deep(self, sweep: CurveExperiment) -> list[polarlab.Record]:
         """Those points of a sweep with a sampler that are at hand."""
         if sweep not in self.used:
             folder = self.folder / sweep.name
@@ -61,18 +65,21 @@ class Lab:
         firm = [record for record in records if is_firm(record, CLAIM_ERRORS)]
         return polarlab.curves(firm)[0] if firm else None
 
-    def record(self, sample: Sample) -> polarlab.Record:
+    def record(self, sample: PointExperiment) -> polarlab.Record:
         return self._counts(sample)[0]
 
     def deepen(
-        self, experiment: Sweep | Sample, errors: int = CLAIM_ERRORS, bler: float = 0
+        self,
+        experiment: CurveExperiment | PointExperiment,
+        errors: int = CLAIM_ERRORS,
+        bler: float = 0,
     ) -> None:
         """Run all frames of a sample, or a sweep with a sampler to its precisions.
 
         Any other sweep goes to `errors` a point, until it is under `bler`.
         """
         self.used.pop(experiment, None)
-        if isinstance(experiment, Sample):
+        if isinstance(experiment, PointExperiment):
             self._run(experiment, experiment.channel, errors=None, frames=experiment.full)
             return
         for k, value in enumerate(experiment.values):
@@ -85,7 +92,7 @@ class Lab:
             if record.estimate.value < bler:
                 return
 
-    def _counts(self, experiment: Sweep | Sample) -> polarlab.Results:
+    def _counts(self, experiment: CurveExperiment | PointExperiment) -> polarlab.Results:
         if experiment not in self.used:
             if self.shipped:
                 _archive.unpack(experiment.name, self.folder / experiment.name)
@@ -100,8 +107,8 @@ class Lab:
             self.used[experiment] = records
         return self.used[experiment]
 
-    def _run_quickly(self, experiment: Sweep | Sample) -> None:
-        if isinstance(experiment, Sample):
+    def _run_quickly(self, experiment: CurveExperiment | PointExperiment) -> None:
+        if isinstance(experiment, PointExperiment):
             if self._frames_held(experiment) < experiment.quick:
                 self._run(experiment, experiment.channel, errors=None, frames=experiment.quick)
             return
@@ -111,14 +118,16 @@ class Lab:
             if not is_firm(record, CLAIM_ERRORS):
                 return
 
-    def _frames_held(self, sample: Sample) -> int:
+    def _frames_held(self, sample: PointExperiment) -> int:
         """Compacted counts cannot be cut, so a run of fewer frames would count them again."""
         try:
             return polarlab.load(self.folder / sample.name)[0].frames
         except polarlab.InputError:  # nothing yet; the run reports any other cause
             return 0
 
-    def _run(self, experiment: Sweep | Sample, channel: str, **limits: Any) -> polarlab.Record:
+    def _run(
+        self, experiment: CurveExperiment | PointExperiment, channel: str, **limits: Any
+    ) -> polarlab.Record:
         (record,) = polarlab.run(
             experiment.code,
             channel,

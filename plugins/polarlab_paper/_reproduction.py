@@ -14,7 +14,7 @@ import polarlab
 from polarlab import terminal, textfiles
 from polarlab_paper import _claims, _full
 from polarlab_paper._claims import report
-from polarlab_paper._experiments import Sample, Sweep
+from polarlab_paper._experiments import CurveExperiment, PointExperiment
 from polarlab_paper._figures import FIGURES, caption, file_name
 from polarlab_paper._lab import Lab
 
@@ -83,7 +83,9 @@ class _Progress:
 
     _frames: dict[tuple[str, str], int] = attrs.field(factory=dict)
 
-    def __call__(self, experiment: Sweep | Sample, record: polarlab.Record) -> None:
+    def __call__(
+        self, experiment: CurveExperiment | PointExperiment, record: polarlab.Record
+    ) -> None:
         if record.frames > self._frames.get(key := (experiment.name, record.channel), 0):
             self._frames[key] = record.frames
             found = f"{record.repeats} repeats" if record.is_weighted else f"{record.errors} errors"

@@ -35,14 +35,12 @@ def drawing(
         raise InputError(f"A bound is on the BLER, so it has no place beside {ys[0]}.")
     if parts and x and not quantities.is_setting(x):
         raise InputError(f"A bound has no value of {x}.")
+    records = best_estimates(records, "bler" if ys[0] == REQUIRED else ys[0])
     records = _having(records, x) if x else records
-    if ys[0] != REQUIRED:  # or a weighted point would displace a counted one that has the quantity
-        records = [record for record in records if not record.is_weighted or has(record, ys[0])]
     if REQUIRED not in ys and any(has(record, y) for record in records for y in ys):
         _warn_of([record for record in records if not any(has(record, y) for y in ys)], ys[0])
     if REQUIRED in ys:
         records = curves.without_false_alarms(records)
-    records = best_estimates(records)
     families = curves.titled_curves(records)
     if REQUIRED in ys:
         return required_drawing(_only_family(families)[1], x, targets, parts)

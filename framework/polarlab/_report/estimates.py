@@ -10,13 +10,14 @@ import itertools
 import logging
 from collections.abc import Hashable, Sequence
 
+from polarlab._report.quantities import has
 from polarlab._report.revisions import are_latest
 from polarlab._results.grouping import identity_without
 from polarlab._results.record import Record
 
 
-def best_estimates(records: Sequence[Record]) -> list[Record]:
-    """`records`, with only one estimator's records of each point."""
+def best_estimates(records: Sequence[Record], quantity: str = "bler") -> list[Record]:
+    """`records`, with one estimator's records of each point: if it can be, one with `quantity`."""
     if len(set(map(_estimator, records))) < 2:
         return list(records)
     by_point: dict[str, list[Record]] = {}
@@ -24,7 +25,7 @@ def best_estimates(records: Sequence[Record]) -> list[Record]:
         by_point.setdefault(identity_without(record), []).append(record)
     kept = set()
     for rivals in by_point.values():
-        best = _estimator(_most_precise(rivals))
+        best = _estimator(_most_precise(rivals, quantity))
         kept |= {id(record) for record in rivals if _estimator(record) == best}
     return [record for record in records if id(record) in kept]
 
@@ -33,7 +34,7 @@ def _estimator(record: Record) -> Hashable:
     return repr(record.identity.get("sampler"))
 
 
-def _most_precise(rivals: Sequence[Record]) -> Record:
+def _most_precise(rivals: Sequence[Record], quantity: str) -> Record:
     counts = [record for record in rivals if record.errors is not None]
     credible = list(counts)
     for record in itertools.compress(rivals, are_latest(rivals)):
@@ -42,7 +43,7 @@ def _most_precise(rivals: Sequence[Record]) -> Record:
                 _warn_of(record, refuting[0])
             else:
                 credible.append(record)
-    return min(credible, key=_relative_width)
+    return min(credible, key=lambda record: (not has(record, quantity), _relative_width(record)))
 
 
 def _are_disjoint(a: Record, b: Record) -> bool:

@@ -116,6 +116,10 @@ def _texts(keep: _Keep, metavar: str, help: str) -> Any:
     return attrs.field(default=None, converter=as_list, metadata=metadata)
 
 
+def _specs(kind: str, help: str) -> Any:
+    return _texts(functools.partial(_by_spec, kind), "PART", help)
+
+
 def _flag(keep: _Keep, help: str) -> Any:
     return attrs.field(default=False, converter=bool, metadata={"keep": keep, "help": help})
 
@@ -128,26 +132,10 @@ class Selection:
     revision: list[str] = _texts(
         _by_revision, "HASH", "Only this revision, as `list` prints it. Repeatable."
     )
-    code: list[str] = _texts(
-        functools.partial(_by_spec, "code"),
-        "PART",
-        "Only codes that match, as in 5g or crc=11. Repeatable.",
-    )
-    channel: list[str] = _texts(
-        functools.partial(_by_spec, "channel"),
-        "PART",
-        "Only channels that match, as in bec or ebn0=1:0.5:3.",
-    )
-    decoder: list[str] = _texts(
-        functools.partial(_by_spec, "decoder"),
-        "PART",
-        "Only decoders that match, as in sc or scl:L=8,32.",
-    )
-    sent: list[str] = _texts(
-        functools.partial(_by_spec, "sent"),
-        "WHAT",
-        "Only this traffic: own, nothing, random or part of a code.",
-    )
+    code: list[str] = _specs("code", "Only codes that match, as in 5g or crc=11. Repeatable.")
+    channel: list[str] = _specs("channel", "Only channels that match, as in bec or ebn0=1:0.5:3.")
+    decoder: list[str] = _specs("decoder", "Only decoders that match, as in sc or scl:L=8,32.")
+    sent: list[str] = _specs("sent", "Only this traffic: own, nothing, random or part of a code.")
     latest: bool = _flag(_latest, "Only the newest revision of each edited plugin.")
     old: bool = _flag(_old, "Only what --latest leaves out.")
 

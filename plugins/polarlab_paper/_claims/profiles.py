@@ -21,7 +21,13 @@ from polarlab_paper._claims.claim import (
     at_most,
     exactly,
 )
-from polarlab_paper._experiments import DIMENSION, DIMENSION_FIXED, EPSILON, NEAR_CAPACITY, Sample
+from polarlab_paper._experiments import (
+    DIMENSION,
+    DIMENSION_FIXED,
+    EPSILON,
+    NEAR_CAPACITY,
+    PointExperiment,
+)
 from polarlab_paper._lab import Lab
 from polarlab_paper._theory import LENGTHS
 
@@ -74,7 +80,7 @@ def list_size(lab: Lab) -> Iterator[Claim]:
     yield Claim(text, about(25, 0.5), exactly(peak), "bits", "by the Gaussian approximation")
 
 
-def _report(lab: Lab, sample: Sample) -> Report:
+def _report(lab: Lab, sample: PointExperiment) -> Report:
     return lab.record(sample).metrics["dimension"]
 
 

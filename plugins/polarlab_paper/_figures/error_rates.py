@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from polarlab.figures import Figure, Series, axis_label
-from polarlab_paper._experiments import ERASURE_CURVES, LONG_CURVES, SHORT_CURVES, Sweep
+from polarlab_paper._experiments import ERASURE_CURVES, LONG_CURVES, SHORT_CURVES, CurveExperiment
 from polarlab_paper._figures.axes import EBN0
 from polarlab_paper._lab import DRAWN_ERRORS, Lab, with_errors
 from polarlab_paper._theory import BOUNDS, erasure_bound
 
 _STYLES = ("marked", "marked-dashed", "marked-dotted")
-Sweeps = Mapping[tuple[str, int], Sweep]
+Sweeps = Mapping[tuple[str, int], CurveExperiment]
 _ERASURE_BOUNDS = ("berlekamp", "singleton")
 
 

@@ -1,5 +1,7 @@
 """Which of several estimates of one point a figure or a comparison uses."""
 
+import math
+
 import pytest
 
 import polarlab
@@ -30,6 +32,19 @@ def test_counts_replace_a_narrower_estimate_that_they_refute(record, weighted, e
 def test_counts_with_no_errors_refute_an_estimate_above_their_limit(record, weighted, caplog):
     (curve,) = polarlab.curves([weighted(2, 1e-3), record(2, 0, 10**6)])
     assert curve.records[0].errors == 0 and "The counts are used" in caplog.text
+
+
+def test_a_metric_comes_from_the_estimate_that_has_it_unless_that_is_refuted(record, weighted):
+    def ber(value):
+        return {"metrics": {"ber": {"value": value}}}
+
+    records = [
+        *(record(1, 100, **ber(0.01)), weighted(1, 0.1)),
+        *(record(2, 10), weighted(2, 0.01, **ber(0.001))),
+        *(record(3, 10), weighted(3, 1e-5, **ber(1e-6))),
+    ]
+    (series,) = polarlab.plot(records, metric="ber").series
+    assert series.y.tolist() == pytest.approx([0.01, 0.001, math.nan], nan_ok=True)
 
 
 def test_a_later_revision_of_a_sampler_replaces_the_earlier(weighted):

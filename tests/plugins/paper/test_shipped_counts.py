@@ -11,7 +11,7 @@ import polarlab
 import reference
 from polarlab_paper import _archive, _claims, _experiments, _full, _theory, publish
 from polarlab_paper._claims.claim import MIN_SUM_DB, MIN_SUM_FACTOR
-from polarlab_paper._experiments import ERASURE_CURVES, LONG_CURVES, SHORT_CURVES, Sweep
+from polarlab_paper._experiments import ERASURE_CURVES, LONG_CURVES, SHORT_CURVES, CurveExperiment
 from polarlab_paper._figures import FIGURES, file_name
 from polarlab_paper._lab import Lab
 
@@ -167,7 +167,7 @@ def test_they_cover_every_figure_and_claim_with_the_parts_of_this_release(shippe
     used = {one: records for one, records in shipped.used.items() if records}
     assert {one.name for one in used} == set(_archive.members())
     for one, records in used.items():
-        channel = records[0].channel if isinstance(one, Sweep) else one.channel
+        channel = records[0].channel if isinstance(one, CurveExperiment) else one.channel
         how = {"sampler": records[0].sampler, "workers": 1}
         (now,) = polarlab.run(one.code, channel, one.decoder, frames=1, **how)
         assert now.id == records[0].id, one.name
