@@ -61,10 +61,8 @@ def require_length(name: str, texts: Iterable[str], constructions: Mapping[str, 
             limits[each] = length.high
     others = [each for each in sorted(limits) if longest <= limits[each]]
     if others and longest > limits.get(name, longest):
-        raise InputError(
-            f"{name} stops at N={limits[name]}. For N={longest}, choose another construction:"
-            f" {', '.join(others)}."
-        )
+        refusal = parameters(constructions[name])["N"].refusal(longest)
+        raise InputError(f"{refusal} These constructions reach that length: {', '.join(others)}.")
 
 
 def unknown_part(kind: str, name: str, known: Iterable[str]) -> InputError:

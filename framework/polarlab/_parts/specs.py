@@ -88,6 +88,9 @@ def parts_of(cls: type, kind: Kind, spec: str, depth: int = 1) -> list[Any]:
     if has_rate and "K" not in parameters(cls):
         raise InputError(f"rate stands for K, and {name} takes no K.")
     given = {*texts, "K"} if has_rate else set(texts)
+    if kind == "code" and "N" in texts:
+        constructions = {each: entry.value for each, entry in registry().entries[kind].items()}
+        advice.require_length(name, texts["N"], constructions)
     if missing := [key for key in known if known[key].required and key not in given]:
         raise InputError(f"{name} needs {' and '.join(f'{key}=' for key in missing)}.")
     sweeps = {key: _sweep(known[key], texts[key], depth) for key in texts}
