@@ -1,7 +1,6 @@
 """Arranges a run's points into schedules, and collects their records at the end."""
 
 import functools
-import itertools
 from collections.abc import Callable, Iterator
 
 from polarlab._codes.code import Code
@@ -13,6 +12,8 @@ from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Channel
 from polarlab._parts.naming import spec_of
 from polarlab._results.record import Record
+
+_PointAt = Callable[[Channel], Point]
 
 
 class Agenda:
@@ -28,20 +29,26 @@ class Agenda:
         self.curves: list[list[Point]] = []
         self._listed: list[Point] = []
         self._bounds: dict[tuple[Code, str], dict[str, float]] = {}
-        traffic = [(spec, code, sent) for spec, code in plan.codes for sent in plan.sent_for(code)]
-        for (spec, code, sent), decoder in itertools.product(traffic, plan.decoders):
+        for spec, code in plan.codes():
             groups = by_quality(plan.channels, code)
-            point_at = functools.partial(plan.point, spec, code, decoder=decoder, sent=sent)
-            if targets := plan.experiment.target_bler:
-                for group in groups:
-                    with plan.skipper.invalid():
-                        starts = [plan.channels[k] for k in group]
-                        self.schedules.append(TargetSearch(starts, code, targets, point_at))
-            else:
-                self._add(point_at, groups)
+            for sent in plan.sent_for(code):
+                for decoder in plan.decoders:
+                    point_at = functools.partial(plan.point, spec, code, decoder=decoder, sent=sent)
+                    if plan.experiment.target_bler:
+                        self._add_searches(point_at, groups, code)
+                    else:
+                        self._add_curves(point_at, groups)
         plan.skipper.require_some(self.schedules, "point")
 
-    def _add(self, point_at: Callable[[Channel], Point], groups: list[list[int]]) -> None:
+    def _add_searches(self, point_at: _PointAt, groups: list[list[int]], code: Code) -> None:
+        """Each group has the positions of a curve's channels, from which its search starts."""
+        targets = self.plan.experiment.target_bler
+        for group in groups:
+            with self.plan.skipper.invalid():
+                starts = [self.plan.channels[k] for k in group]
+                self.schedules.append(TargetSearch(starts, code, targets, point_at))
+
+    def _add_curves(self, point_at: _PointAt, groups: list[list[int]]) -> None:
         points: dict[int, Point] = {}
         for k, channel in enumerate(self.plan.channels):
             with self.plan.skipper.invalid():

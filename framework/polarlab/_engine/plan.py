@@ -2,7 +2,7 @@
 
 import functools
 import logging
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 from polarlab import capabilities, limits
@@ -57,6 +57,7 @@ class Plan:
         if experiment.undetected and "failures" not in map(name_of, self.metrics):
             self.metrics.append(single("metric", "failures"))  # it shows what was counted
         self._sent = _sent_parts(experiment.sent)
+        self._built_sent: dict[int, Sent] = {}
         self.bounds: list[Bound] = _parts("bound", experiment.bound)
         points = len(self.constructions) * len(self.channels) * len(self.decoders)
         points *= len(self._sent) or 1
@@ -77,23 +78,31 @@ class Plan:
         parts = (*self.channels, *self.decoders, *self.metrics, *filter(None, [self.sampler]))
         return not registry().files and all(map(is_builtin, {type(part) for part in parts}))
 
-    @functools.cached_property
-    def codes(self) -> list[tuple[str, Code]]:
-        """Each code with its spec."""
-        codes = []
+    def codes(self) -> Iterator[tuple[str, Code]]:
+        """Each code with its spec.
+
+        Codes are built one by one, here and in `sent_for`. So a sweep whose first point cannot
+        work is refused before thousands of long codes have been built.
+        """
         for part in self.constructions:
+            code = None
             with self.skipper.invalid(among_others=len(self.constructions) > 1):
-                codes.append((spec_of(part), _built(part)))
-        return codes
+                code = _built(part)
+            if code is not None:
+                yield spec_of(part), code
 
-    def sent_for(self, code: Code) -> list[Sent | None]:
-        """Each thing to send once. None is the code itself, under whatever spec it was named."""
-        distinct = {sent.identity: sent for sent in self._sents}
-        return [None if key == code.digest else sent for key, sent in distinct.items()] or [None]
-
-    @functools.cached_property
-    def _sents(self) -> list[Sent]:
-        return [Sent.of(part) for part in self._sent]
+    def sent_for(self, code: Code) -> Iterator[Sent | None]:
+        """Each thing to send, once. None is the code itself, under whatever spec it was named."""
+        if not self._sent:
+            yield None
+        seen = set()
+        for k, part in enumerate(self._sent):
+            if k not in self._built_sent:
+                self._built_sent[k] = Sent.of(part)
+            sent = self._built_sent[k]
+            if sent.identity not in seen:
+                seen.add(sent.identity)
+                yield None if sent.identity == code.digest else sent
 
     def point(
         self, spec: str, code: Code, channel: Channel, decoder: Decoder, sent: Sent | None = None

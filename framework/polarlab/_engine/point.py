@@ -1,13 +1,12 @@
 """One point of a run, with the estimator that is working on it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
 from polarlab._engine.tasks import Answer
 from polarlab._estimators.job import Job
-from polarlab._estimators.protocol import Estimator, Piece
+from polarlab._estimators.protocol import Estimator
 from polarlab._estimators.stopping import StoppingRule
 from polarlab._estimators.table import estimator_for
 from polarlab._results.description import Description, MetricName
@@ -22,8 +21,6 @@ class Point:
     ) -> None:
         self.metrics, self.rule, self._without_sampler = metrics, rule, description
         self.estimator = self._estimator_of(job)
-        #: The pieces that an earlier estimator of this run has left for the present one.
-        self.inherited: Sequence[Piece] = ()
         self.is_started = self.is_skipped = False
         self._wall_clock = WallClock()
 
@@ -52,7 +49,6 @@ class Point:
         if (handover := self.estimator.handover) is None:
             return False
         self.estimator = self._estimator_of(attrs.evolve(self.job, sampler=handover.sampler))
-        self.inherited = handover.pieces
         return True
 
     def record(self, with_metrics: bool = False, **changes: Any) -> Record:

@@ -30,7 +30,7 @@ class Storage:
         stored = self._pieces_of(point).get(point.job.seed, ())
         if stored:
             self._say(f"Counts that {self._folder} already holds are reused.")
-        point.estimator.resume([*stored, *point.inherited])
+        point.estimator.resume(stored)
 
     def _look_up(self, point: Point, index: FolderIndex) -> None:
         description = point.description

@@ -1,29 +1,33 @@
-"""The estimator that decides which other one is to run a point, as `--sampler auto` asks.
+"""The estimator that samples only while that is cheaper than counting, as `--sampler auto` asks.
 
 Counting to a precision P at a BLER p takes about 4.6 / (P^2 p) frames. A sampler's cost hardly
-depends on p, and is forecast from its pilot run. The cheaper of the two gets the point. Costs are
-numbers of decoded frames and never times, so the choice is the same on every machine.
+depends on p, but it varies widely with the code and the decoder, and shows only as the work goes
+on. So the point is handed over to counting at the first of these signs:
 
-The choice rests on trial frames and on the pilot run alone. Neither enters the estimate, so the
-choice does not bias it.
+1. Some of a few trial frames fail.
+2. The sampler's pilot run is so long that its rounds are likely to cost more than counting.
+3. The replicates vary so much that the rounds which are still needed will cost more.
+
+Costs are numbers of decoded frames and never times, so the choice is the same on every machine.
+The counts start from frame 0, and none of those frames has had a part in the choice.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
 from polarlab import capabilities
 from polarlab._errors import InputError
-from polarlab._estimators.importance.estimator import ImportanceSampling
-from polarlab._estimators.importance.orders import CapReachedError, MeteredLink, PreparedSampler
-from polarlab._estimators.importance.pieces import Findings, PilotRun
+from polarlab._estimators.importance.estimator import ImportanceSampling, check_sampler
+from polarlab._estimators.importance.orders import CapReachedError, PreparedSampler
+from polarlab._estimators.importance.pieces import PilotRun, Round
+from polarlab._estimators.importance.records import FEWEST_REPLICATES
 from polarlab._estimators.job import Job
-from polarlab._estimators.protocol import Clock, Estimator, Handover, Piece, Pieces
+from polarlab._estimators.protocol import Clock, Handover, Order, Piece
 from polarlab._estimators.stopping import DEFAULT_PRECISION, StoppingRule
-from polarlab._parts.blame import Blame
 from polarlab._parts.specs import single
 from polarlab._results.description import Description
 
@@ -34,157 +38,145 @@ _ERRORS_TO_COUNT = 4
 #: Under a lower cap on frames, a sampler cannot make enough replicates.
 _FEWEST_DECODINGS = 150_000
 #: The rounds decode about this many times as many frames as the pilot run, at the default
-#: precision. It was 2.5 to 12 for SC, SCL and BP at lengths from 32 to 1024.
+#: precision. For SC, SCL and BP at lengths from 32 to 1024, it was mostly from 3 to 12.
 _ROUNDS_PER_PILOT_RUN = 8
-#: A sampler's frame costs about this many counted ones, as the sampler has its own work, and its
-#: frames come in small batches. It was 2.5 for SCL at N = 512, and 100 for SC at N = 32.
+#: A sampler's frame costs about this many counted ones, as the sampler has work of its own, and
+#: its batches are small. It was 2.5 for SCL at N = 512, and 10 for SC at N = 256.
 _COST_OF_A_SAMPLED_FRAME = 4
 
+_TO_COUNTING = Handover(sampler=None)
 
-class Choice(Estimator):
-    """Gives one order, and then hands the point over. It has no estimate, and no lines of its own.
 
-    It goes by the identity of the sampler under trial, so that it finds that one's stored pilot
-    run, and can store a new one for it.
+class TrialCounts(NamedTuple):
+    """The errors among the trial frames, and the mean of each of the decoder's counters there."""
+
+    errors: int
+    counters: dict[str, float]
+
+
+class Choice(ImportanceSampling):
+    """Importance sampling that begins with trial frames, and may hand its point over.
+
+    It also serves a sampler that has `choose`, to which it then leaves the choice.
     """
+
+    line_types = ()  # what it stores is read as plain importance sampling
 
     def __init__(self, job: Job, description: Description, rule: StoppingRule) -> None:
         job = attrs.evolve(job, sampler=capabilities.if_cheaper(job.sampler) or job.sampler)
-        super().__init__(job, description.with_sampler(job.sampler), rule)
-        self._stored_pilot: PilotRun | None = None
-        self._is_ordered = False
-        self._answer: Handover | None = None
-        if capabilities.chooses(job.sampler):
-            self._check_sampler()
-        elif rule.frames < _FEWEST_DECODINGS or not self._can_sample():
-            self._is_ordered, self._answer = True, Handover(None)
+        super().__init__(job, description, rule)
+        self._is_trial_ordered = False
+        self._trial: TrialCounts | None = None
+        self._withheld: list[Piece] = []
 
     def _check_sampler(self) -> None:
-        job = self.job
-        with Blame("sampler", job.sampler, f"on {self.description.channel}", may_refuse=True):
-            capabilities.check(job.sampler, job.code, job.channel, job.decoder)
-
-    def _can_sample(self) -> bool:
+        if capabilities.chooses(self.job.sampler):
+            check_sampler(self.job, self.description)
+            return
         try:
-            self._check_sampler()
+            super()._check_sampler()
         except InputError:
-            return False
-        return True
+            self.handover = _TO_COUNTING
+        if self.rule.frames < _FEWEST_DECODINGS:
+            self.handover = _TO_COUNTING
 
     @staticmethod
     def serves(sampler: object) -> bool:
         return capabilities.chooses(sampler) or capabilities.if_cheaper(sampler) is not None
 
-    check_metric = staticmethod(ImportanceSampling.check_metric)
-    read_piece = staticmethod(ImportanceSampling.read_piece)
-    condensed = staticmethod(ImportanceSampling.condensed)
-    record_of = staticmethod(ImportanceSampling.record_of)
-
-    def resume(self, stored: Sequence[Any]) -> None:
-        self._stored_pilot = Findings.of(stored).pilot
-
-    def audit(self, stored: Pieces) -> None:
-        """The estimator that takes over makes its own audit."""
-
-    def next_order(self, workers: int, seconds: float) -> "Choose | None":
-        if self._is_ordered:
+    def next_order(self, workers: int, seconds: float) -> Order | None:
+        if self.handover:
             return None
-        self._is_ordered = True
-        return Choose(self.rule, self._stored_pilot)
+        if not self._is_trial_ordered:
+            self._is_trial_ordered = True
+            return RunTrial(self.rule.frames, self.rule.seconds)
+        return super().next_order(workers, seconds) if self._trial else None
 
-    def accept(self, answer: "Chosen", seconds: float, wall_seconds: float) -> None:
-        if isinstance(answer, PilotRun):
-            self._answer = Handover(self.job.sampler, [answer])
+    def accept(self, answer: Any, seconds: float, wall_seconds: float) -> None:
+        if self._trial:
+            super().accept(answer, seconds, wall_seconds)
+        elif isinstance(answer, TrialCounts):
+            self._trial = answer
+            if answer.errors >= _ERRORS_TO_COUNT:
+                self.handover = _TO_COUNTING
         else:
-            self._answer = Handover(None if answer is None else single("sampler", answer))
+            self.handover = Handover(single("sampler", answer))
 
     def commit(self) -> Iterator[Piece]:
-        self.handover = self._answer
-        if self.handover and self._stored_pilot is None:
-            yield from self.handover.pieces
+        """Nothing is stored before the first round, so a point that is counted leaves no guess."""
+        if self._trial:
+            self._withheld += super().commit()
+        if self.has_estimate:
+            ready, self._withheld = self._withheld, []
+            yield from ready
 
-    @property
-    def pieces(self) -> list[PilotRun]:
-        return []
+    def _give_up(self, piece: Any) -> None:
+        if self._committed.pilot is None:  # counts give at least a bound
+            self.handover = _TO_COUNTING
+        else:
+            super()._give_up(piece)
 
-    @property
-    def frames(self) -> int:
-        return 0
+    def _add(self, piece: PilotRun | Round) -> None:
+        super()._add(piece)
+        if not self.is_done and self._is_counting_cheaper():
+            self.handover = _TO_COUNTING
 
-    @property
-    def seconds(self) -> float:
-        return 0.0
+    def _is_counting_cheaper(self) -> bool:
+        found, trial, pilot = self._committed, self._trial, self._committed.pilot
+        assert trial is not None and pilot is not None
+        precision = self.rule.precision or DEFAULT_PRECISION
+        if not found.rounds:
+            # One trial error may be luck, but more show that the pilot run's guess is too low.
+            bler = max(pilot.survey.guess, (trial.errors - 1) / _TRIAL_FRAMES)
+            growth = max((DEFAULT_PRECISION / precision) ** 2, 0.5)
+            to_sample = _ROUNDS_PER_PILOT_RUN * pilot.frames * growth
+        elif self.rule.precision and self._estimate and found.replicates >= FEWEST_REPLICATES:
+            # Shards have no precision and never get here, as they must all choose alike.
+            bler, spent = self._estimate.value, self.frames - pilot.frames
+            needed = spent * self._replicates_needed() / found.replicates
+            # That forecast is too low if large values are rare, so what is spent counts too.
+            to_sample = max(needed - spent, spent)
+        else:
+            return False
+        to_count = 4.6 / (precision**2 * bler) if bler > 0 else math.inf
+        return to_count <= min(to_sample * _cost_of_a_frame(pilot, trial), self.rule.frames)
 
-    @property
-    def backlog(self) -> int:
-        return 0
 
-    def seconds_left(self) -> None:
-        return None
+def _cost_of_a_frame(pilot: PilotRun, trial: TrialCounts) -> float:
+    """The cost of a sampler's frame, in counted frames.
 
-
-#: The pilot run of the sampler under trial if that is cheaper, or None for counting. A sampler
-#: that makes the choice by itself answers with a spec.
-Chosen = PilotRun | str | None
+    A sampler decodes many frames that fail. Those cost more than others in a decoder that stops
+    early, such as BP, and the decoder's counters show by how much.
+    """
+    growths = [
+        (1 + abs(pilot.counters.get(name, mean))) / (1 + abs(mean))
+        for name, mean in trial.counters.items()
+    ]
+    return _COST_OF_A_SAMPLED_FRAME + max([1, *growths]) - 1
 
 
 @attrs.frozen
-class Choose:
-    """An order to make the choice. `pilot` is the sampler's pilot run, if one is stored."""
+class RunTrial:
+    """An order to count the trial frames, or to let a sampler with `choose` name another."""
 
-    rule: StoppingRule
-    pilot: PilotRun | None
+    frames: int
+    seconds: float | None
 
     def prepare(self, job: Job) -> PreparedSampler:
         return PreparedSampler(job)
 
-    def perform(self, prepared: PreparedSampler, clock: Clock) -> Chosen:
-        prepared.link.restart(self.rule.frames, self.rule.seconds, clock)
+    def perform(self, prepared: PreparedSampler, clock: Clock) -> TrialCounts | str:
+        link = prepared.link
+        link.restart(self.frames, self.seconds, clock)
         try:
             if capabilities.chooses(prepared.sampler):
-                return prepared.choice(self.rule.frames)
-            return self._compare(prepared, clock)
-        except CapReachedError:  # a sampler would get nowhere, and counts give at least a bound
-            return None
-
-    def _compare(self, prepared: PreparedSampler, clock: Clock) -> PilotRun | None:
-        link, rule = prepared.link, self.rule
-        errors = _count_trial_errors(link)
-        if errors >= _ERRORS_TO_COUNT:
-            return None
-        counters = link.counter_means
-        if (pilot := self.pilot) is None:
-            link.restart(rule.frames, rule.seconds, clock)
-            began, pilot = clock(), prepared.pilot_run()
-            pilot.seconds = clock() - began
-        # One trial error may be luck, but more show that the pilot run's guess is too low.
-        bler = max(pilot.survey.guess, (errors - 1) / _TRIAL_FRAMES)
-        precision = rule.precision or DEFAULT_PRECISION
-        to_count = 4.6 / (precision**2 * bler) if bler > 0 else math.inf
-        is_counting_cheaper = to_count <= _cost_of_sampling(pilot, counters, precision)
-        return None if is_counting_cheaper and to_count <= rule.frames else pilot
-
-
-def _count_trial_errors(link: MeteredLink) -> int:
-    """Decode the trial frames in growing batches, until there are enough errors to decide."""
-    errors = done = 0
-    while errors < _ERRORS_TO_COUNT and done < _TRIAL_FRAMES:
-        stop = min(done + min(max(done, 32), 512), _TRIAL_FRAMES)
-        numbers = np.arange(done, stop) + _FIRST_TRIAL_FRAME
-        errors += int(link.judge(link.frames(numbers), numbers)[1].sum())
-        done = stop
-    return errors
-
-
-def _cost_of_sampling(pilot: PilotRun, counters: Mapping[str, float], precision: float) -> float:
-    """The cost of a sampler's rounds, in counted frames.
-
-    A sampler decodes mostly frames that fail. Those cost more than others in a decoder that stops
-    early, such as BP, and its counters show by how much. `counters` are those of counted frames.
-    """
-    frames = _ROUNDS_PER_PILOT_RUN * pilot.frames * max((DEFAULT_PRECISION / precision) ** 2, 0.5)
-    growths = [
-        (1 + abs(pilot.counters.get(name, mean))) / (1 + abs(mean))
-        for name, mean in counters.items()
-    ]
-    return frames * (_COST_OF_A_SAMPLED_FRAME + max([1, *growths]) - 1)
+                return prepared.choice(self.frames)
+            errors = done = 0
+            while errors < _ERRORS_TO_COUNT and done < _TRIAL_FRAMES:
+                stop = min(done + min(max(done, 32), 512), _TRIAL_FRAMES)
+                numbers = np.arange(done, stop) + _FIRST_TRIAL_FRAME
+                errors += int(link.judge(link.frames(numbers), numbers)[1].sum())
+                done = stop
+        except CapReachedError:  # no sampler would get anywhere within this cap
+            return "plain"
+        return TrialCounts(errors, link.counter_means)

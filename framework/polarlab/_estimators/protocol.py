@@ -15,9 +15,11 @@ import abc
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+from polarlab._errors import InputError
 from polarlab._estimators.job import Job
 from polarlab._estimators.stopping import StoppingRule
 from polarlab._parts.interfaces import Metric
+from polarlab._parts.naming import name_of
 from polarlab._results.description import Description, MetricName
 from polarlab._results.record import Record
 
@@ -58,10 +60,9 @@ Pieces = Mapping[int, Sequence[Any]]
 
 
 class Handover(NamedTuple):
-    """The sampler that is to estimate a point from now on, and the pieces that it starts with."""
+    """Names the sampler with which a point is to start again. None stands for counting."""
 
     sampler: object
-    pieces: Sequence[Piece] = ()
 
 
 class Estimator(abc.ABC):
@@ -79,7 +80,7 @@ class Estimator(abc.ABC):
     def __init__(self, job: Job, description: Description, rule: StoppingRule) -> None:
         self.job, self.description, self.rule = job, description, rule
         self.is_done = False
-        #: An estimator sets this to leave the point to another one.
+        #: An estimator sets this to leave the point to another one, and then gives no more orders.
         self.handover: Handover | None = None
 
     # Before a run.
@@ -90,9 +91,9 @@ class Estimator(abc.ABC):
         """Whether this is the estimator for a sampler, which is None if the user named none."""
 
     @staticmethod
-    @abc.abstractmethod
     def check_metric(metric: Metric, sampler: object) -> None:
         """Raise InputError if this estimator cannot measure the metric."""
+        raise InputError(f"The sampler {name_of(sampler)} measures no metrics.")
 
     # During a run.
 
@@ -100,12 +101,12 @@ class Estimator(abc.ABC):
     def resume(self, stored: Sequence[Any]) -> None:
         """Take the pieces that earlier runs stored for this point and seed."""
 
-    @abc.abstractmethod
     def audit(self, stored: Pieces) -> Order | None:
         """An order to decode some stored frames again, or None if no outcome is known.
 
         Its answer is a sentence about a frame whose outcome has changed, or else None.
         """
+        return None
 
     @abc.abstractmethod
     def next_order(self, workers: int, seconds: float) -> Order | None:
@@ -125,28 +126,31 @@ class Estimator(abc.ABC):
         """All that has been committed so far."""
 
     @property
-    @abc.abstractmethod
     def frames(self) -> int:
         """The number of frames that were decoded for those pieces."""
+        return self._record_so_far().frames
 
     @property
-    @abc.abstractmethod
     def seconds(self) -> float:
         """The wall time that those pieces took."""
+        return self._record_so_far().seconds
+
+    def _record_so_far(self) -> Record:
+        return self.record_of(self.description, {self.job.seed: self.pieces}, {}, None)
 
     @property
-    @abc.abstractmethod
     def backlog(self) -> int:
         """The number of answers that wait for an earlier one."""
+        return 0
 
     @property
     def has_estimate(self) -> bool:
         """Whether there is at least a rough value to show."""
         return self.frames > 0
 
-    @abc.abstractmethod
     def seconds_left(self) -> float | None:
         """A forecast, or None if there is nothing to go by yet."""
+        return None
 
     # For stored results, and for the end of a run.
 
@@ -156,12 +160,12 @@ class Estimator(abc.ABC):
         """Undo `Piece.line`. Content that cannot be true raises ValueError."""
 
     @staticmethod
-    @abc.abstractmethod
     def condensed(pieces: Sequence[Any], for_archive: bool = False) -> Sequence[Piece]:
         """The same results of one seed in as few pieces as possible.
 
         `for_archive` puts a small file before the precision of times and before a quick resume.
         """
+        return pieces
 
     @staticmethod
     @abc.abstractmethod

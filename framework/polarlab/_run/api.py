@@ -1,9 +1,9 @@
 """`polarlab.run`."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from polarlab._engine.agenda import Agenda
 from polarlab._engine.coordinator import Coordinator
@@ -12,29 +12,35 @@ from polarlab._engine.interrupts import Interrupts
 from polarlab._engine.plan import Plan
 from polarlab._engine.pools import Pool, open_pool
 from polarlab._engine.storage import Storage
+from polarlab._estimators.sampler import Sampler
+from polarlab._parts.interfaces import Bound, ChannelLike, CodeLike, DecoderLike, Metric
 from polarlab._report.results import Results
 from polarlab._run import progress as displays
 from polarlab._run.interrupted import Interrupted
+from polarlab.capabilities import Chooses, Counts, Surveys
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def run(
-    code: Any,
-    channel: Any,
-    decoder: Any,
-    metric: Any = (),
+    code: CodeLike | Sequence[CodeLike],
+    channel: ChannelLike | Sequence[ChannelLike],
+    decoder: DecoderLike | Sequence[DecoderLike],
+    metric: str | Metric | Sequence[str | Metric] = (),
     *,
     errors: int | None = None,
     frames: int | None = None,
     seconds: float | None = None,
     target_bler: float | Iterable[float] | None = None,
     undetected: bool = False,
-    sent: Any = None,
-    bound: Any = (),
-    sampler: Any = None,
+    sent: CodeLike | Sequence[CodeLike] | None = None,
+    bound: str | Bound | Sequence[str | Bound] = (),
+    sampler: str | Sampler | Surveys | Chooses | Counts | None = None,
     precision: float | None = None,
     seed: int = 0,
     workers: int | None = None,
-    cluster: Any = None,
+    cluster: "str | Client | None" = None,
     shard: str | tuple[int, int] | None = None,
     out: str | Path | None = None,
     label: str | None = None,

@@ -156,7 +156,7 @@ def test_a_damaged_round_is_left_out(tmp_path, caplog, change):
 
 
 def test_a_target_far_below_counting_is_found():
-    found = run(sampler=Tilted(), channel="biawgn:ebn0=10", target_bler=1e-9)[0].crossing
+    found = run(sampler=Tilted(), channel="biawgn:ebn0=10", target_bler=1e-9)[0].crossings[0]
     assert found["value"] == pytest.approx(12.5495, abs=0.03)
     assert found["low"] < found["value"] < found["high"] < found["low"] + 0.2
 

@@ -17,7 +17,7 @@ from polarlab._estimators.importance.orders import Abandoned, AuditExamples, Run
 from polarlab._estimators.importance.pieces import AskedMetrics, Findings, PilotRun, Round
 from polarlab._estimators.importance.statistics import FEWEST_FOR_A_SPREAD
 from polarlab._estimators.job import Job
-from polarlab._estimators.protocol import Estimator, Line, Metrics, Pieces
+from polarlab._estimators.protocol import Estimator, Line, Metrics, Order, Piece, Pieces
 from polarlab._estimators.stopping import FRAMES, StoppingRule
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Metric
@@ -33,6 +33,12 @@ _MOST_REPLICATES = 1024
 _Piece = PilotRun | Round | AskedMetrics
 
 
+def check_sampler(job: Job, point: Description) -> None:
+    """Let the job's sampler refuse the point."""
+    with Blame("sampler", job.sampler, f"on {point.channel}", may_refuse=True):
+        capabilities.check(job.sampler, job.code, job.channel, job.decoder)
+
+
 class ImportanceSampling(Estimator):
     """Rounds arrive in any order, and are added in the order of their indices.
 
@@ -43,16 +49,18 @@ class ImportanceSampling(Estimator):
     line_types = ("survey", "repeats", "reports")
 
     def __init__(self, job: Job, description: Description, rule: StoppingRule) -> None:
-        with Blame("sampler", job.sampler, f"on {description.channel}", may_refuse=True):
-            if not hasattr(job.sampler, "prepare"):
-                raise InputError("It has no `prepare`.")
-            capabilities.check(job.sampler, job.code, job.channel, job.decoder)
         super().__init__(job, description.with_sampler(job.sampler), rule)
+        self._check_sampler()
         self._committed, self._stored = Findings(), Findings()
         self._estimate: Estimate | None = None
         # Steps number this shard's own rounds from 0 on. The pilot run is step -1.
         self._next_step = -1
         self._arrived: dict[int | None, PilotRun | Round | Abandoned] = {}
+
+    def _check_sampler(self) -> None:
+        if not hasattr(self.job.sampler, "prepare"):
+            raise InputError(f"The sampler {self.description.sampler} has no `prepare`.")
+        check_sampler(self.job, self.description)
 
     @staticmethod
     def serves(sampler: object) -> bool:
@@ -73,7 +81,7 @@ class ImportanceSampling(Estimator):
     def audit(self, stored: Pieces) -> AuditExamples | None:
         return AuditExamples.of(stored, self.job.seed)
 
-    def next_order(self, workers: int, seconds: float) -> RunSampler | None:
+    def next_order(self, workers: int, seconds: float) -> Order | None:
         while not self.is_done and self._next_step < self._likely_rounds():
             index = self._index_of(self._next_step)
             self._next_step += 1
@@ -108,13 +116,19 @@ class ImportanceSampling(Estimator):
             at_limits.append(rounds * rule.seconds / self.seconds)
         if rule.targets and replicates < FEWEST_FOR_A_SPREAD:
             at_limits.append(FEWEST_FOR_A_SPREAD * rounds / replicates)
-        if rule.precision and self._estimate:
-            value, low = self._estimate.value, self._estimate.low
-            wanted = replicates * (math.log(value / low) / rule.precision) ** 2 if low else 0
-            wanted *= replicates / (replicates + 8)  # a few replicates overstate the width
-            wanted = min(max(wanted, records.FEWEST_REPLICATES), _MOST_REPLICATES)
+        if rule.precision:
+            wanted = min(self._replicates_needed(), _MOST_REPLICATES)
             at_limits.append(wanted * rounds / replicates)
         return min(at_limits)
+
+    def _replicates_needed(self) -> float:
+        """How many will reach the precision. The interval shrinks as one over their square root."""
+        estimate, replicates, wanted = self._estimate, self._committed.replicates, 0.0
+        if estimate and estimate.low and self.rule.precision:
+            width = math.log(estimate.value / estimate.low)
+            wanted = replicates * (width / self.rule.precision) ** 2
+            wanted *= replicates / (replicates + 8)  # a few replicates overstate the width
+        return max(wanted, records.FEWEST_REPLICATES)
 
     def accept(
         self, answer: PilotRun | Round | Abandoned, seconds: float, wall_seconds: float
@@ -122,11 +136,11 @@ class ImportanceSampling(Estimator):
         answer.seconds = wall_seconds
         self._arrived[None if isinstance(answer, PilotRun) else answer.index] = answer
 
-    def commit(self) -> Iterator[_Piece]:
+    def commit(self) -> Iterator[Piece]:
         if not self._stored.metric_ids.issuperset(self.job.metrics):
             self._stored.add(asked := AskedMetrics(tuple(self.job.metrics)))
             yield asked
-        while not self.is_done:
+        while not (self.is_done or self.handover):
             step = len(self._committed.rounds) if self._committed.pilot else -1
             index = self._index_of(step)
             stored = self._stored_at(index)
