@@ -32,6 +32,7 @@ from polarlab._results.identity import (
     metric_id,
     point_identity,
 )
+from polarlab._results.metrics import counting
 from polarlab._results.provenance import Provenance
 from polarlab._traffic import Sent
 
@@ -54,8 +55,9 @@ class Plan:
         self.channels: list[Channel] = self._swept("channel", experiment.channel)
         self.decoders: list[Decoder] = self._swept("decoder", experiment.decoder)
         self.metrics: list[Metric] = _parts("metric", experiment.metric)
-        if experiment.undetected and "failures" not in map(name_of, self.metrics):
-            self.metrics.append(single("metric", "failures"))  # it shows what was counted
+        counted = map(capabilities.block_errors, self.metrics)
+        if experiment.undetected and "undetected" not in counted:  # a metric must show that count
+            self.metrics += expand("metric", counting("undetected")[:1])
         self._sent = _sent_parts(experiment.sent)
         self._built_sent: dict[int, Sent] = {}
         self.bounds: list[Bound] = _parts("bound", experiment.bound)
