@@ -13,6 +13,7 @@ __all__ = [
     "LIST_CELLS",
     "LIST_SIZE",
     "POINTS",
+    "POOL_CELLS",
     "SENT_BITS",
     "TABLE_BYTES",
     "read_bytes",
@@ -29,6 +30,8 @@ DENSE_LENGTH = 1 << 14
 LIST_SIZE = 1 << 16
 #: N times L. The list decoder keeps four bytes for each.
 LIST_CELLS = 1 << 28
+#: N times the width of a pool of paths. It keeps up to 500 bytes for each.
+POOL_CELLS = 1 << 22
 #: Points in one sweep, and in one run.
 POINTS = 10_000
 #: The size of an input file that is read whole.

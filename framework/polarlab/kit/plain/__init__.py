@@ -3,7 +3,8 @@
 These are the twins that the fast decoders are tested against. They are slow.
 """
 
+from polarlab.kit.plain import pool
 from polarlab.kit.plain._textbook import Path, PathList, f, g, penalty, sc, scl
 from polarlab.kit.plain._variant import variant
 
-__all__ = ["Path", "PathList", "f", "g", "penalty", "sc", "scl", "variant"]
+__all__ = ["Path", "PathList", "f", "g", "penalty", "pool", "sc", "scl", "variant"]
