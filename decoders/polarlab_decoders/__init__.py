@@ -17,6 +17,7 @@ from polarlab_decoders._scan import Scan
 from polarlab_decoders._sci import Sci
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._soscl import SoftOutputScl
+from polarlab_decoders._stack import Stack
 
 __all__: list[str] = []
 
@@ -42,4 +43,5 @@ def polarlab_decoders() -> dict[str, type]:
         "scl": Scl,
         "scl-flip": SclFlip,
         "soscl": SoftOutputScl,
+        "stack": Stack,
     }

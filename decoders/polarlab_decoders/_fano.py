@@ -1,6 +1,5 @@
 """Sequential decoding by the Fano algorithm."""
 
-import math
 from collections.abc import Callable
 from typing import Any, ClassVar, Literal
 
@@ -9,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab import capabilities, limits
-from polarlab_decoders._shared import linear, options
+from polarlab import capabilities
+from polarlab_decoders._shared import cutoff, linear, options
 
 
 @attrs.frozen
@@ -21,8 +20,8 @@ class Fano:
     forward while the metric stays above a threshold, which moves in steps of `delta`. The bias
     b_i is the cutoff rate of bit channel i or, with bias=error, 1 + log2(1 - its error
     probability), both by the Gaussian approximation. They are computed for BIAWGN at `design` if
-    that is given, and otherwise for the channel. If it has no density, they are for the BIAWGN
-    whose cutoff rate is the code's rate.
+    that is given, and otherwise for the channel. With no channel, they are for the BIAWGN whose
+    cutoff rate is the code's rate.
 
     A CRC's equations become dynamic frozen bits. The counter `visits` holds the forward moves:
     N if the search never turns back. After `cap` times N of them it declares failure, and its
@@ -48,34 +47,33 @@ class Fano:
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
         options.refuse_idle_guess(self.guess, channel)
-        if code.crc:
-            limits.require("N for fano with a CRC", code.N, limits.DENSE_LENGTH)
-        if options.needs_unique_answer(self.guess, channel):
-            raise polarlab.InputError(
-                "fano stops at the first codeword that fits, so on an erasure channel it cannot"
-                " tell whether that is the only one. Use sci, or fano:guess=true."
-            )
+        options.require_guess_on_erasures("fano", self.guess, channel)
         if self.design is None and capabilities.has_density(channel):
             channel.density(code.frame)  # a channel that cannot give it refuses before the run
 
-    def settings(self, code: polarlab.Code, channel: Any) -> dict[str, float]:
-        if self.design is not None or capabilities.has_density(channel):
+    def settings(self, code: polarlab.Code, channel: polarlab.Channel | None) -> dict[str, float]:
+        if self.design is not None or channel is not None:
             return {}
-        return {"design": round(_cutoff_ebn0(code.block.rate), 3)}
+        return {"design": cutoff.ebn0(code.block.rate)}
+
+    def revised(self, code: polarlab.Code, channel: polarlab.Channel | None) -> str | None:
+        if self.design is None and not capabilities.has_density(channel):
+            return "fano's bias is the channel's own"
+        return None
 
     def biases(self, code: polarlab.Code, channel: Any) -> NDArray[np.float64]:
         """b_i for each of the N bits."""
-        from polarlab.maths import bit_channels, gaussian_approximation
+        from polarlab.maths import bit_channels, distributions
 
         design = self.settings(code, channel).get("design", self.design)
         if design is None:
-            density = channel.density(code.frame)
+            llrs = distributions.distributions_of(channel, code)
+            llrs.announce(channel)
+            found = bit_channels.bit_channels(code, llrs, "ga")
         else:
-            density = polarlab.Density.gaussian(4 * code.rate * 10 ** (design / 10))
-        log_means = gaussian_approximation.log_means(density, bit_channels.copies_sent(code))
-        if self.bias == "error":
-            return 1 + np.log2(1 - gaussian_approximation.error_probabilities(log_means))
-        return 1 - np.log2(1 + np.exp(-np.exp(log_means) / 4))
+            gaussian = polarlab.Density.gaussian(4 * code.rate * 10 ** (design / 10))
+            found = bit_channels.bit_channels(code, gaussian, "ga")
+        return 1 + np.log2(1 - found.error) if self.bias == "error" else found.cutoff_rate
 
     def prepare(
         self, code: polarlab.Code, channel: polarlab.Channel | None
@@ -85,19 +83,12 @@ class Fano:
 
         self.check(code, channel)
         tree, offset = linear.without_crc(code)
-        rules, signs = kit.frozen_rules(tree), linear.signs_of(offset)
+        paths = kit.pool.create(tree, 1, self.arithmetic, bit_by_bit=True)
+        signs = linear.signs_of(offset)
         search = self.biases(code, channel), self.delta, self.cap * code.N
 
         def decode(llrs: NDArray[np.float32]) -> polarlab.Decoded:
-            words, visits, gave_up = fano_search.decode(
-                llrs * signs, rules, *search, self.arithmetic == "exact"
-            )
+            words, visits, gave_up = fano_search.decode(llrs * signs, paths, *search)
             return kit.decide(code, words ^ offset, gave_up, counters={"visits": visits})
 
         return decode
-
-
-def _cutoff_ebn0(rate: float) -> float:
-    """The Eb/N0 in dB at which BIAWGN has this cutoff rate. Rate 1 would need an infinite one."""
-    bhattacharyya = 2 ** (1 - min(rate, 0.99)) - 1
-    return 10 * math.log10(-math.log(bhattacharyya) / rate)

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 import polarlab
 from polarlab import limits
-from polarlab.maths import gf2
 from polarlab_decoders._shared import linear, options
 
 #: The largest N, and the most test patterns that one frame may need.
@@ -53,13 +52,8 @@ class Osd:
         from polarlab_decoders._kernels import ordered_statistics
 
         self.check(code, channel)
-        generator, offset = linear.generator_and_offset(code)
-        checks = gf2.null_space(generator)
-        system = linear.packed_columns(np.hstack([checks, gf2.product(checks, offset[:, None])]))
-        order, ties_fail = (
-            min(self.order, code.K),
-            options.needs_unique_answer(self.guess, channel),
-        )
+        system, order = linear.packed_checks(code), min(self.order, code.K)
+        ties_fail = options.needs_unique_answer(self.guess, channel)
 
         def decode(llrs: NDArray[np.float32]) -> polarlab.Decoded:
             words, patterns, guessed = ordered_statistics.decode(llrs, system, code.K, order)

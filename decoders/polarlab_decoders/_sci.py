@@ -41,6 +41,7 @@ class Sci:
     guess: bool = guess_field()
 
     provides: ClassVar = ("dimension",)
+    declares_contradictions: ClassVar = True
 
     @property
     def revision(self) -> int:

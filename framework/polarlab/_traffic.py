@@ -19,6 +19,8 @@ from polarlab._parts.specs import single
 #: Raised whenever the same seed would give other messages, or another generator to a channel.
 REVISION = 1
 _PAGE_BITS = 1 << 17
+#: An LLR of this size counts as infinite.
+CERTAIN = 2.0**96
 
 Generators = list[np.random.Generator]
 
@@ -170,7 +172,22 @@ class Traffic:
             messages = np.zeros((len(sent), code.K), np.uint8)
             codewords = np.zeros((len(sent), code.segments * code.N), np.uint8)
         received = self._received_pages(sent, generators)
+        if self._sent and code.N - len(code.shortened) < code.block.E:
+            self._require_repeats_to_agree(received)
         return Frames(messages, codewords, np.ascontiguousarray(code.mother_llrs(received)))
+
+    def _require_repeats_to_agree(self, received: NDArray[np.floating]) -> None:
+        """Certain copies of a bit that disagree add up to an erasure, which any codeword fits."""
+        if not (abs(received) >= CERTAIN).any():
+            return
+        zeros, ones = (self.code.mother_llrs(sign * received >= CERTAIN) for sign in (1, -1))
+        if ((zeros > 0) & (ones > 0) & np.isfinite(ones)).any():
+            raise InputError(
+                f"This code repeats bits, and on {self._channel_spec} what is sent gives certain"
+                " copies that disagree. No codeword fits such a frame, but a decoder sees only"
+                " their sum, and would raise false alarms. Use a channel with finite LLRs, or a"
+                " code without repetition."
+            )
 
     def _received_pages(self, sent: Bits, generators: Generators) -> NDArray[np.floating]:
         if len(generators) == 1:

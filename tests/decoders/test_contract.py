@@ -11,7 +11,7 @@ import pytest
 import polarlab
 from polarlab.testing import check
 
-NAMES = ["ae", "bp", "fano", "fixed-sc", "fixed-scl", "ml", "osd", "scan", "soscl"]
+NAMES = ["ae", "bp", "fano", "fixed-sc", "fixed-scl", "ml", "osd", "scan", "soscl", "stack"]
 
 
 @pytest.mark.slow
@@ -36,7 +36,10 @@ def test_variants_conform(spec):
 @pytest.mark.parametrize(
     ("decoder", "code", "channel", "reason"),
     [
-        ("ml", "5g:N=64,K=25", None, "is 25, over the limit of 24"),
+        ("ml:L=9999999", "5g:N=64,K=25", None, "N times L"),
+        ("ml:L=8", "5g:N=64,K=25", "bec:epsilon=0.1", "needs no list"),
+        ("stack", "rm:r=1,m=3", "bec:epsilon=0.1", "guess=true"),
+        ("stack:L=65536", "rm:r=3,m=7", None, "N times L"),
         ("osd:order=9", "rm:r=3,m=7", None, "test patterns"),
         ("osd", "rm:r=1,m=13", None, "N for osd is 8,192"),
         ("bp", "pac:N=32,K=16", None, "dynamic frozen bits"),
@@ -46,7 +49,7 @@ def test_variants_conform(spec):
         ("ae", "drm:r=2,m=5", None, "static frozen bits"),
         ("ae", "5g:N=1024,K=512", None, "triangular symmetries|partial order"),
         ("ae", polarlab.Code(8, [3, 7]), None, "partial order"),
-        ("ae:decoder=(ml)", "rm:r=3,m=7", None, "limit of 24"),
+        ("ae:decoder=(osd:order=9)", "rm:r=3,m=7", None, "test patterns"),
         ("fixed-sc:channel_bits=9", "rm:r=1,m=3", None, "at least channel_bits=9"),
         ("soscl:L=65536", "rm:r=4,m=13", None, "N times L"),
         *[(f"{name}:guess=true", "rm:r=1,m=3", "bsc:p=0.1", "erasure") for name in NAMES[1:]],
@@ -58,7 +61,7 @@ def test_what_cannot_work_is_refused_with_its_reason(decoder, code, channel, rea
         polarlab.decoder(decoder).check(polarlab.code(code), channel and polarlab.channel(channel))
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name != "fano"])
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("fano", "stack")])
 @pytest.mark.parametrize("spec", ["rm:r=2,m=5", "rm:r=2,m=5,crc=6,systematic=true"])
 def test_on_the_bec_no_error_is_undeclared_and_no_decoder_beats_ml(lab, name, spec):
     code, channel = polarlab.code(spec), "bec:epsilon=0.48"
@@ -79,10 +82,11 @@ def test_on_the_bec_no_error_is_undeclared_and_no_decoder_beats_ml(lab, name, sp
         assert not guessed.failed.any()
 
 
-def test_fano_guesses_a_codeword_that_fits_the_erasures(lab):
+@pytest.mark.parametrize("name", ["fano:", "stack:L=1024,"])
+def test_a_search_guesses_a_codeword_that_fits_the_erasures(lab, name):
     code, channel = polarlab.code("pac:N=32,K=16"), "bec:epsilon=0.45"
     llrs = lab.draw(code, channel, 200).llrs
-    decoded = lab.decode("fano:guess=true", code, llrs, channel)
+    decoded = lab.decode(f"{name}guess=true", code, llrs, channel)
     assert not decoded.failed.any()
     assert (lab.costs(code.mother_codewords(decoded.messages), llrs) == 0).all()
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import polarlab
+from polarlab.compiled import kernel
 from polarlab.kit import plain
 from polarlab.maths import polar
+from polarlab_decoders._kernels.doubt import doubt
 from polarlab_decoders._shared import linear
 
 
@@ -106,3 +108,10 @@ def test_the_bias_is_the_cutoff_rate_or_the_error_rate_of_the_bit_channel():
     assert cutoff.biases(code, channel)[1] == pytest.approx(1 - math.log2(1 + math.exp(-1)), 1e-4)
     assert error.biases(code, channel)[1] == pytest.approx(math.log2(2 - math.erfc(1)), 1e-4)
     assert cutoff.settings(code, None)["design"] == pytest.approx(2.46, abs=0.005)
+
+
+def test_the_table_of_doubts_agrees_with_the_formula():
+    sizes = np.r_[0, np.geomspace(1e-12, 40, 3000), 2.0**30]
+    tabled = kernel(lambda sizes: [doubt(x) for x in sizes])(sizes)
+    assert tabled == pytest.approx(np.log2(1 + np.exp(-sizes)), abs=1e-13, rel=0)
+    assert (tabled[0], tabled[-1]) == (1, 0)

@@ -1,19 +1,18 @@
 """The Fano algorithm on the tree of SC decisions, one frame at a time.
 
-Every node of the SC recursion keeps its LLRs and its codeword at its own positions, in the row of
-its level. Going on from bit i overwrites only nodes that start at or after i, so going back
-costs nothing.
+It keeps one path of a pool for each bit. Those beyond the bit at which it stands are kept until it
+takes another branch, so going back, and going over the same ground again, compute nothing.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from polarlab import kit
 from polarlab.compiled import inline, kernel
+from polarlab.kit import pool
+from polarlab_decoders._kernels.doubt import doubt
 
 #: LLRs are clipped here, so that a contradiction has a finite metric that a threshold can reach.
 CERTAIN = np.float32(2.0**30)
@@ -22,126 +21,98 @@ Floats = NDArray[np.float64]
 Bits = NDArray[np.uint8]
 
 
-class _Path(NamedTuple):
-    llrs: NDArray[np.float32]  # (levels, N)
-    words: Bits  # (levels, N); row 0 is u
-    metrics: Floats  # (N + 1,): before each bit
-    branches: Floats  # (N, 2): the metric after the better and the worse value of each bit
+class _Trail(NamedTuple):
+    """What is known before each bit of the longest path that is kept."""
+
+    paths: NDArray[np.int64]  # (N + 1,): the path of the pool
+    metrics: Floats  # (N + 1,): its Fano metric
+    branches: Floats  # (N, 2): the metric after the better and the worse value of the bit
     better: Bits  # (N,): the better value
+    taken: Bits  # (N,): the branch that was last taken
 
 
 def decode(
-    llrs: NDArray[np.float32], rules: Any, bias: Floats, delta: float, cap: int, exact: bool
+    llrs: NDArray[np.float32], paths: pool.Pool, bias: Floats, delta: float, cap: int
 ) -> tuple[Bits, NDArray[np.int64], NDArray[np.bool_]]:
     """Codewords, forward moves, and whether the search gave up."""
     frames, N = llrs.shape
-    path = _Path(
-        np.empty((N.bit_length(), N), np.float32),
-        np.empty((N.bit_length(), N), np.uint8),
-        np.zeros(N + 1),
-        np.empty((N, 2)),
-        np.empty(N, np.uint8),
-    )
+    bits = np.empty((2, N), np.uint8)
+    trail = _Trail(np.empty(N + 1, np.int64), np.zeros(N + 1), np.empty((N, 2)), *bits)
     results = np.empty((frames, N), np.uint8), np.empty(frames, np.int64), np.empty(frames, bool)
     clipped = np.ascontiguousarray(np.clip(llrs, -CERTAIN, CERTAIN))
-    _decode(clipped, rules, 1 - bias, float(delta), cap, exact, path, *results)
+    _decode(clipped, paths, 1 - bias, float(delta), cap, trail, *results)
     return results
 
 
 @inline
-def _bit_llr(path: _Path, i: int, exact: bool) -> float:
-    llrs, level = path.llrs, len(path.llrs) - 1
-    start = np.uint64(i)  # unsigned indices need no check for negative values
-    if i:
-        level = trailing_zeros(i)
-        half = np.uint64(1 << level)
-        for j in range(start, start + half):
-            a = llrs[level + 1, j - half]
-            llrs[level, j] = llrs[level + 1, j] + (-a if path.words[level, j - half] else a)
-    while level:
-        level -= 1
-        half = np.uint64(1 << level)
-        for j in range(start, start + half):
-            a, b = llrs[level + 1, j], llrs[level + 1, j + half]
-            llrs[level, j] = kit.f_exact(a, b) if exact else kit.f_min_sum(a, b)
-    return llrs[0, i]
-
-
-@inline
-def _decide(path: _Path, i: int, bit: int) -> None:
-    words = path.words
-    words[0, i] = bit
-    for level in range(trailing_zeros(i + 1)):
-        half, stop = np.uint64(1 << level), np.uint64(i + 1)
-        for j in range(stop - half, stop):
-            words[level + 1, j - half] = words[level, j - half] ^ words[level, j]
-            words[level + 1, j] = words[level, j]
-
-
-@inline
-def _look_ahead(path: _Path, i: int, rules: Any, gains: Floats, exact: bool) -> None:
-    llr = np.float64(_bit_llr(path, i, exact))
-    doubt = math.log2(1 + math.exp(-abs(llr))) if abs(llr) < 37 else 0.0
-    likely = path.metrics[i] + gains[i] - doubt
+def _look_ahead(paths: pool.Pool, trail: _Trail, i: int, gains: Floats) -> None:
+    llr = np.float64(pool.llr(paths, trail.paths[i]))
+    likely = trail.metrics[i] + gains[i] - doubt(abs(llr))
     unlikely = likely - abs(llr) / math.log(2)
-    path.better[i], path.branches[i, 0], path.branches[i, 1] = llr <= 0, likely, unlikely
-    if rules.frozen[i]:
-        bit = kit.frozen_value(rules, path.words[0], i)
-        path.branches[i, 0] = likely if bit == path.better[i] else unlikely
-        path.better[i], path.branches[i, 1] = bit, -np.inf
+    trail.better[i], trail.branches[i, 0], trail.branches[i, 1] = llr <= 0, likely, unlikely
+    frozen = pool.frozen_value(paths, trail.paths[i])
+    if frozen >= 0:
+        trail.branches[i, 0] = likely if frozen == trail.better[i] else unlikely
+        trail.better[i], trail.branches[i, 1] = frozen, -np.inf
+
+
+@inline
+def _move_forward(
+    paths: pool.Pool, trail: _Trail, i: int, branch: int, kept: int, gains: Floats
+) -> int:
+    """Take a branch at bit i. `kept` is the length of the longest path, and the new one returns."""
+    if kept > i and trail.taken[i] == branch:
+        return kept
+    for later in range(kept, i, -1):
+        pool.release(paths, trail.paths[later])
+    trail.taken[i], trail.metrics[i + 1] = branch, trail.branches[i, branch]
+    trail.paths[i + 1] = pool.branch(paths, trail.paths[i], trail.better[i] ^ branch)
+    if pool.advance(paths, trail.paths[i + 1]) < len(gains):
+        _look_ahead(paths, trail, i + 1, gains)
+    return i + 1
 
 
 @inline
 def _search(
-    path: _Path, rules: Any, gains: Floats, delta: float, cap: int, exact: bool
-) -> tuple[int, int]:
-    """The depth reached and the forward moves made. The threshold is `steps` times delta."""
-    metrics = path.metrics
-    i, branch, steps, moves = 0, 0, 0.0, 0
-    _look_ahead(path, 0, rules, gains, exact)
-    while moves < cap:
-        ahead = path.branches[i, branch]
-        if ahead >= steps * delta:
-            _decide(path, i, path.better[i] ^ branch)
+    paths: pool.Pool, trail: _Trail, gains: Floats, delta: float, cap: int
+) -> tuple[int, bool]:
+    """The forward moves made, and whether it gave up. The threshold is `steps` times delta."""
+    metrics, N = trail.metrics, len(gains)
+    i, kept, branch, steps, moves, gave_up = 0, 0, 0, 0.0, 0, False
+    _look_ahead(paths, trail, 0, gains)
+    while i < N:
+        ahead = trail.branches[i, branch]
+        gave_up = gave_up or moves == cap
+        if gave_up or ahead >= steps * delta:  # the best guess is SC's from where the search stood
+            kept = _move_forward(paths, trail, i, branch, kept, gains)
             if metrics[i] < (steps + 1) * delta:  # a first visit
                 steps = max(steps, np.floor(ahead / delta))
-            metrics[i + 1] = ahead
             i, branch, moves = i + 1, 0, moves + 1
-            if i == len(gains):
-                break
-            _look_ahead(path, i, rules, gains, exact)
             continue
         branch = 0
         while not branch and i and metrics[i - 1] >= steps * delta:
             i -= 1
-            branch = not rules.frozen[i] and path.words[0, i] == path.better[i]
+            branch = trail.taken[i] == 0 and trail.branches[i, 1] > -np.inf
         if not branch:  # lower the threshold at once to where some move is possible
-            reachable = max(path.branches[i, 0], metrics[i - 1] if i else -np.inf)
+            reachable = max(trail.branches[i, 0], metrics[i - 1] if i else -np.inf)
             steps = min(steps - 1, np.floor(reachable / delta))
-    return i, moves
+    return min(moves, cap), gave_up
 
 
 @kernel
 def _decode(
     llrs: NDArray[np.float32],
-    rules: Any,
+    paths: pool.Pool,
     gains: Floats,
     delta: float,
     cap: int,
-    exact: bool,
-    path: _Path,
+    trail: _Trail,
     codewords: Bits,
     moves: NDArray[np.int64],
     gave_up: NDArray[np.bool_],
 ) -> None:
-    N = len(gains)
     for frame in range(len(llrs)):
-        for j in range(N):
-            path.llrs[-1, j] = llrs[frame, j]
-        depth, moves[frame] = _search(path, rules, gains, delta, cap, exact)
-        gave_up[frame] = depth < N
-        for i in range(depth, N):  # the best guess: SC from where the search stood
-            _look_ahead(path, i, rules, gains, exact)
-            _decide(path, i, path.better[i])
-        for j in range(N):
-            codewords[frame, j] = path.words[-1, j]
+        trail.paths[0] = pool.start(paths, llrs[frame])
+        pool.advance(paths, trail.paths[0])
+        moves[frame], gave_up[frame] = _search(paths, trail, gains, delta, cap)
+        pool.read_codeword(paths, trail.paths[-1], codewords[frame])

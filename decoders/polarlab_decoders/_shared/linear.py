@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab.maths.linear import code_from_generator
+from polarlab.maths import gf2
+from polarlab.maths.linear import crc_as_frozen_bits
 
 Bits = NDArray[np.uint8]
 
@@ -28,15 +29,21 @@ def packed_columns(matrix: Bits) -> NDArray[np.int64]:
     return np.packbits(padded, axis=1, bitorder="little").view("<i8").T.astype(np.int64, order="C")
 
 
+def packed_checks(code: polarlab.Code) -> NDArray[np.int64]:
+    """The packed columns of [H | c], where H x = c holds for the mother codewords alone."""
+    generator, offset = generator_and_offset(code)
+    checks = gf2.null_space(generator)
+    return packed_columns(np.hstack([checks, gf2.product(checks, offset[:, None])]))
+
+
 def without_crc(code: polarlab.Code) -> tuple[polarlab.Code, Bits]:
     """A code with no CRC, and an offset that takes its mother codewords to those of `code`.
 
     Each CRC equation freezes the last bit of u that it involves.
 
-    >>> without_crc(polarlab.code("rm:r=1,m=3,crc=0x3"))[0].constraints
+    >>> without_crc(polarlab.code("rm:r=1,m=3,crc=0x3,crc_width=1"))[0].constraints
     {7: (3, 5, 6)}
     """
     if code.crc is None:
         return code, np.zeros(code.N, np.uint8)
-    generator, offset = generator_and_offset(code)
-    return code_from_generator(generator), offset
+    return crc_as_frozen_bits(code), code.mother_codewords(np.zeros(code.K, np.uint8))

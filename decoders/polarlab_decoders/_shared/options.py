@@ -29,6 +29,14 @@ def needs_unique_answer(guess: bool, channel: polarlab.Channel | None) -> bool:
     return polarlab.is_erasure(channel) and not guess
 
 
+def require_guess_on_erasures(name: str, guess: bool, channel: polarlab.Channel | None) -> None:
+    if needs_unique_answer(guess, channel):
+        raise polarlab.InputError(
+            f"{name} stops at the first codeword that fits, so on an erasure channel it cannot"
+            f" tell whether that is the only one. Use sci, or {name}:guess=true."
+        )
+
+
 def arithmetic_for(arithmetic: Arithmetic, channel: polarlab.Channel | None) -> Arithmetic:
     """Where every LLR is 0 or certain, min-sum is exact, and it keeps equal metrics equal."""
     return "min-sum" if polarlab.is_erasure(channel) else arithmetic

@@ -82,3 +82,9 @@ def decode(
             decoded = receiver.decode(llrs, seeds=seeds, recovered=rate_recovered)
             output.write(streams.bit_lines(decoded.messages, decoded.failed))
             output.flush()
+            if decoded.unproved is not None and decoded.unproved.any():
+                numbers = ", ".join(str(seeds[k]) for k in np.flatnonzero(decoded.unproved))
+                logging.getLogger("polarlab").warning(
+                    f"These frames, counted from 0, are unproved, so each is only the decoder's"
+                    f" best guess: {numbers}."
+                )

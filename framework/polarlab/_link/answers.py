@@ -30,7 +30,11 @@ def checked(answer: Answer, block: Code, rows: int, wants: Iterable[str]) -> Dec
         if values.dtype.kind not in "biu":
             raise MalformedError(f"returned the counter '{name}' as {values.dtype}, not integers,")
     soft = None if given.soft is None else _array("`soft`", given.soft, (rows, block.N))
-    return Decoded(messages, failed, counters, checked_traces(given.traces, rows, wants), soft)
+    unproved = None
+    if given.unproved is not None:
+        unproved = _bits("`unproved`", given.unproved, (rows,), np.bool_)
+    traces = checked_traces(given.traces, rows, wants)
+    return Decoded(messages, failed, counters, traces, soft, unproved)
 
 
 def checked_traces(traces: object, rows: int, wants: Iterable[str]) -> dict[str, NDArray[Any]]:
@@ -57,6 +61,7 @@ def joined(blocks: Decoded, code: Code) -> Decoded:
         {name: values.reshape(frames, -1).sum(axis=1) for name, values in blocks.counters.items()},
         {name: _joined_trace(trace, frames) for name, trace in blocks.traces.items()},
         None if blocks.soft is None else blocks.soft.reshape(frames, -1),
+        None if blocks.unproved is None else blocks.unproved.reshape(frames, -1).max(axis=1),
     )
 
 

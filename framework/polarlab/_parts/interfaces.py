@@ -21,6 +21,8 @@ class Decoded:
     `messages` holds the best guess even where `failed` declares a failure. Each counter is one
     integer a frame, reported with its mean and maximum. `soft` holds the mother codeword's LLRs,
     whose signs need not form a codeword.
+    `unproved` marks frames in which a search gave up before it knew that its guess was the answer
+    that the decoder stands for. A run's interval then holds whether they are errors or not.
     """
 
     messages: NDArray[Any]
@@ -28,6 +30,7 @@ class Decoded:
     counters: Mapping[str, NDArray[Any]] = attrs.field(factory=dict)
     traces: Mapping[str, NDArray[Any]] = attrs.field(factory=dict)
     soft: NDArray[Any] | None = None
+    unproved: NDArray[np.bool_] | None = None
 
     def sent_bits(self, code: Code) -> Bits:
         """The decisions on the E sent bits: the signs of `soft`, or else the messages encoded."""

@@ -26,7 +26,7 @@ def revisions(records: Sequence[Record]) -> list[list[str]]:
     """For each record, the versions or hashes of its outside parts, files and any edited code.
 
     With none of these, it is the built-in decoder's revision. A sampler is named where `records`
-    hold several revisions of it.
+    hold several revisions of it. "revised" marks a point that an earlier release counted otherwise.
     """
     states = collections.defaultdict(set)
     for record in records:
@@ -46,12 +46,14 @@ def revisions(records: Sequence[Record]) -> list[list[str]]:
             if len(states["sampler", part["name"]]) > 1:
                 revision = str(part["revision"]).removeprefix("version ")
                 texts.append(f"{part['name']}-{revision[:_SHORT]}")
-        found.append(texts)
+        found.append([*texts, "revised"] if "revised" in record.identity else texts)
     return found
 
 
 def _versions(record: Record) -> Iterator[tuple[Hashable, str]]:
     """What can change, and its state: each part by its name, and what each spec stands for."""
+    setting = record.code, record.channel, record.decoder, record.sent
+    yield ("revised", setting), json.dumps(record.identity.get("revised"))
     for kind in ("code", "channel", "decoder", "sampler"):
         identity = record.identity.get(kind)
         yield (kind, "spec", getattr(record, kind)), json.dumps(identity, sort_keys=True)

@@ -43,6 +43,8 @@ def _notes(rows: list[Cells], members: list[Record], width: int) -> Iterator[Lin
     notes = []
     if any(record.is_weighted and record.frames for record in members):
         notes.append(("~ is a weighted estimate, whose frames are decodings.", "dim"))
+    if any(record.unproved for record in members):
+        notes.append(("The interval holds whether the unproved frames are errors or not.", "dim"))
     places: dict[str, list[str]] = {}
     for row, record in zip(rows, members, strict=True):
         for doubt in record.doubts:
@@ -109,6 +111,8 @@ def count_cells(record: Record) -> Cells:
 def all_cells(record: Record) -> Cells:
     """The counts, then bounds, settings, counters and metrics."""
     cells = count_cells(record)
+    if record.unproved:
+        cells["unproved"] = f"{record.unproved:,}"
     if record.ml_share is not None:
         cells["ML"] = f"{record.ml_share:.0%}"
     if record.status in ("interrupted", "capped"):

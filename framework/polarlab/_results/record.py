@@ -37,6 +37,9 @@ class Record:
     the metrics that were counted on only some frames. With no frames, the three BLERs are None.
     A loaded record's `date` is when the last run that added to it began, in seconds since 1970.
 
+    In `unproved` frames the decoder gave up before it knew its answer, as `ml` can. Its best guess
+    was wrong in `unproved_errors` of them. The interval holds whichever of them are errors.
+
     If something other than the code was `sent`, an error is a frame that the decoder accepted,
     and the three BLERs are the false alarm rate.
 
@@ -55,6 +58,8 @@ class Record:
     frames: int
     errors: int | None
     declared: int | None = 0
+    unproved: int = 0
+    unproved_errors: int = 0
     seconds: float = 0.0
     status: Status = "done"
     label: str | None = None
@@ -81,7 +86,13 @@ class Record:
         """The BLER with its interval. With no frames it is NaN, between 0 and 1."""
         if not self.frames:
             return Estimate(math.nan, 0, 1)
-        return self.rates["bler"] if self.errors is None else counted(self.errors, self.frames)
+        if self.errors is None:
+            return self.rates["bler"]
+        if not self.unproved:
+            return counted(self.errors, self.frames)
+        surely = self.errors - self.unproved_errors
+        least, most = counted(surely, self.frames), counted(surely + self.unproved, self.frames)
+        return Estimate(self.errors / self.frames, least.low, most.high)
 
     @functools.cached_property
     def specs(self) -> Mapping[str, Spec]:
@@ -130,6 +141,8 @@ class Record:
         """The object that `--json` prints."""
         content = {name: getattr(self, name) for name in _ALWAYS}
         content |= {"seeds": list(self.seeds), "doubts": list(self.doubts)}
+        if self.unproved:
+            content |= {"unproved": self.unproved, "unproved_errors": self.unproved_errors}
         if self.is_weighted:
             content |= {"repeats": self.repeats, "ml_share": self.ml_share}
         if ml := self.rates.get("ml"):

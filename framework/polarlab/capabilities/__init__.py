@@ -9,6 +9,8 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeGuard
 
+import attrs
+
 from polarlab._codes.code import Code
 from polarlab._errors import InputError, MalformedError
 from polarlab._parts.interfaces import Channel
@@ -22,6 +24,7 @@ from polarlab.capabilities._protocols import (
     Chooses,
     Cleaner,
     Counts,
+    DeclaresContradictions,
     DecoderCheck,
     Draws,
     Erasure,
@@ -42,6 +45,7 @@ from polarlab.capabilities._protocols import (
     Reads,
     ReportsRates,
     Resolution,
+    Revised,
     SamplerCheck,
     Settings,
     Surveys,
@@ -57,6 +61,7 @@ __all__ = [
     "Chooses",
     "Cleaner",
     "Counts",
+    "DeclaresContradictions",
     "DecoderCheck",
     "Draws",
     "Erasure",
@@ -77,6 +82,7 @@ __all__ = [
     "Reads",
     "ReportsRates",
     "Resolution",
+    "Revised",
     "SamplerCheck",
     "Settings",
     "Surveys",
@@ -204,6 +210,22 @@ def caveat(decoder: object, code: Code, channel: Channel | None) -> str | None:
 def settings(decoder: object, code: Code, channel: Channel | None) -> dict[str, object]:
     """What the decoder chose by itself, if anything."""
     return dict(decoder.settings(code, channel) or {}) if hasattr(decoder, "settings") else {}
+
+
+def revised(decoder: object, code: Code, channel: Channel | None) -> list[str]:
+    """How the answers of a decoder, and of those nested in it, have changed in this setting."""
+    own = decoder.revised(code, channel) if hasattr(decoder, "revised") else None
+    changes = [own] if own else []
+    if attrs.has(type(decoder)):
+        for value in attrs.astuple(decoder, recurse=False):  # type: ignore[arg-type]
+            if hasattr(value, "prepare"):
+                changes += revised(value, code, channel)
+    return changes
+
+
+def declares_contradictions(decoder: object) -> bool:
+    """Whether the decoder itself refuses a codeword that an infinite LLR rules out."""
+    return bool(getattr(decoder, "declares_contradictions", False))
 
 
 def label(bound: object) -> str | None:

@@ -123,6 +123,22 @@ class Settings(Protocol):
     def settings(self, code: Code, channel: Channel | None, /) -> Mapping[str, object]: ...
 
 
+class Revised(Protocol):
+    """A decoder: a few words on how its answers have changed in this setting, or None if not.
+
+    They join the point's identity, so only the counts of such settings start afresh.
+    """
+
+    def revised(self, code: Code, channel: Channel | None, /) -> str | None: ...
+
+
+class DeclaresContradictions(Protocol):
+    """A decoder: True if it never accepts a codeword that an infinite LLR rules out."""
+
+    @property
+    def declares_contradictions(self) -> bool: ...
+
+
 class Provides(Protocol):
     """A decoder: the traces that it puts in `Decoded.traces` when they are wanted."""
 
@@ -255,7 +271,16 @@ BY_KIND: Mapping[str, tuple[type, ...]] = {
         Outage,
         Idle,
     ),
-    "decoder": (Reads, DecoderCheck, Caveat, Settings, Provides, Observes),
+    "decoder": (
+        Reads,
+        DecoderCheck,
+        Caveat,
+        Settings,
+        Revised,
+        DeclaresContradictions,
+        Provides,
+        Observes,
+    ),
     "metric": (Reads, MetricCheck, Needs, Wants, Blind, ReportsRates, Label, BlockErrors, Draws),
     "sampler": (Reads, SamplerCheck, Caveat, Counts, Surveys, Chooses),
     "bound": (Reads, BoundCheck, Label, NeedsCode),

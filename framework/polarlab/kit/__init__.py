@@ -1,6 +1,7 @@
 """What a decoder is built on. Importing this imports numba, so do it inside `prepare`."""
 
 from polarlab._parts.prepared import nested
+from polarlab.kit import pool
 from polarlab.kit._decide import decide
 from polarlab.kit._rules.rules import Rules
 from polarlab.kit._sc.decoder import ScDecoder as sc
@@ -19,6 +20,8 @@ from polarlab.kit._scl.decoder import SclDecoder as scl
 from polarlab.kit._scl.observer import Observations
 from polarlab.kit._scl.observer import SclObserver as scl_observer
 from polarlab.kit._scl.results import BestPaths, FinalList
+from polarlab.kit._scl.shortlist import SclShortlist as scl_shortlist
+from polarlab.kit._scl.shortlist import Shortlist
 
 __all__ = [
     "BestPaths",
@@ -27,6 +30,7 @@ __all__ = [
     "Observations",
     "Rules",
     "ScPaths",
+    "Shortlist",
     "decide",
     "f_exact",
     "f_min_sum",
@@ -36,7 +40,9 @@ __all__ = [
     "nested",
     "penalty_exact",
     "penalty_min_sum",
+    "pool",
     "sc",
     "scl",
     "scl_observer",
+    "scl_shortlist",
 ]

@@ -57,6 +57,8 @@ class PilotRun:
             strata.append(self._tuned(own_start, own_annealing, guess, probability / guess))
         plan = _with_check(SamplingPlan(guess, strata), annealing)
         doubts = self._doubts(plan) if start.shift and guess else []
+        if self._simulator.has_met_unproved:
+            doubts.append("The decoder left frames unproved, and its guesses count as its answers.")
         return sampling.Survey(attrs.asdict(plan), guess, doubts)
 
     def _partition(self, guess: float, bands: list[Band]) -> Partition:

@@ -58,6 +58,8 @@ class Simulator:
         #: Whether a soft output has had wrong bits in a frame that did not fail. Only failed frames
         #: are weighted, so the codeword BER would then come out too low.
         self.has_unseen_bit_errors = False
+        #: Whether the decoder has left a frame unproved, which a weighted interval does not cover.
+        self.has_met_unproved = False
         self._batch_size = min(max(_BITS_IN_BATCH // self.length, 64), 2048)
         self._zeros = np.zeros((0, self.length), np.uint8)
         # This channel's LLRs are normal with mean 1/2 and variance 1, and far quicker than numpy's.
@@ -110,6 +112,8 @@ class Simulator:
         if decoded.soft is not None:
             has_wrong_bits = (decoded.sent_bits(self.code) != frames.bits).any(axis=1)
             self.has_unseen_bit_errors |= bool((has_wrong_bits & ~is_error).any())
+        if decoded.unproved is not None:
+            self.has_met_unproved |= bool(decoded.unproved.any())
         return is_error
 
     def outcomes(self, failed: NoisyFrames, nearest_words: Bits | None) -> dict[str, Floats]:

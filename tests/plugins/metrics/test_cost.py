@@ -92,7 +92,7 @@ def test_a_resumed_run_reports_counters_and_the_trace(tmp_path):
 
 
 def test_a_decoder_that_counts_nothing_is_said_to():
-    results = polarlab.run(*SETTING, "ml", "cost", frames=10, workers=1)
+    results = polarlab.run(*SETTING, "ae:M=2", "cost", frames=10, workers=1)
     assert "counts nothing" in results[0].metrics["cost"]["summary"]
 
 

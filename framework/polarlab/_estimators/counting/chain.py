@@ -110,6 +110,10 @@ class Chain:
             assert decoded.failed is not None
             piece.declared = int(np.count_nonzero(errors & decoded.failed))
             piece.failed = (np.flatnonzero(errors) + start).tolist() if listed else []
+        # Whether a frame is accepted does not depend on which codeword is the likeliest.
+        if decoded.unproved is not None and not self.link.sent:
+            piece.unproved = int(np.count_nonzero(decoded.unproved))
+            piece.unproved_errors = int(np.count_nonzero(decoded.unproved & errors))
         piece.counters = {name: counter_sum(v) for name, v in decoded.counters.items()}
         tally.extend(piece)
         for sums in self._sums.values():

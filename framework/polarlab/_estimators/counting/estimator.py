@@ -121,7 +121,7 @@ class Counting(Estimator):
         self._stored.clear()
 
     def _see(self, span: Tally) -> None:
-        errors = self.rule.errors_that_count(span.errors, span.declared)
+        errors = self.rule.errors_that_count(span.possible_errors, span.declared)
         self._seen.extend(Tally(span.start, span.frames, errors, seconds=span.seconds))
 
     def _add(self, span: Tally) -> None:
@@ -139,7 +139,8 @@ class Counting(Estimator):
             return True
         if not rule.stops_on_errors or total.stop != spans.block_end(total.stop):
             return False
-        if rule.errors_that_count(total.errors, total.declared) >= (rule.errors or math.inf):
+        errors = rule.errors_that_count(total.possible_errors, total.declared)
+        if errors >= (rule.errors or math.inf):
             return True
         return records.is_settled(rule, total.frames, total.errors)
 
@@ -163,7 +164,7 @@ class Counting(Estimator):
         total = self.total
         if total.seconds < SECONDS_TO_KNOW_SPEED:
             return None
-        errors = self.rule.errors_that_count(total.errors, total.declared)
+        errors = self.rule.errors_that_count(total.possible_errors, total.declared)
         left = self.rule.frames_left(total.frames, errors, total.seconds)
         return None if left > FRAMES / 2 else left * total.seconds / total.frames
 

@@ -37,6 +37,7 @@ def rows_of(batch: Batch, start: int, stop: int) -> Batch:
         {name: values[rows] for name, values in whole.counters.items()},
         {name: values[rows] for name, values in whole.traces.items()},
         None if whole.soft is None else whole.soft[rows],
+        None if whole.unproved is None else whole.unproved[rows],
     )
     arrays = batch.messages[rows], batch.codewords[rows], batch.llrs[rows]
     return Batch(batch.code, *arrays, decoded, start)

@@ -21,6 +21,10 @@ _BySeed = Mapping[int, Sequence[Tally]]
 _ERRORS_TO_BE_FAR = 16
 #: An archive keeps times to three digits, so they may add up to a little less than they did.
 _ROUNDING = 0.99
+_UNPROVED = (
+    "The unproved frames are over a tenth of the errors. The BLER is that of the best answers"
+    " found, and only the interval holds for the decoder that was named."
+)
 
 
 def record_of(
@@ -46,6 +50,9 @@ def record_of(
         frames=total.frames,
         errors=total.errors,
         declared=total.declared,
+        unproved=total.unproved,
+        unproved_errors=total.unproved_errors,
+        doubts=(_UNPROVED,) if 10 * total.unproved > total.errors else (),
         seconds=round(total.seconds, 6),
         status=_status(rule, total) if rule else "done",
         counters={
@@ -73,10 +80,11 @@ def _is_far(errors: int, expected: float) -> bool:
 def _status(rule: StoppingRule, total: Tally) -> Status:
     if is_settled(rule, total.frames, total.errors):
         return "done"
+    errors = rule.errors_that_count(total.possible_errors, total.declared)
     has_reached_a_limit = (
         total.frames >= rule.frames
         or total.seconds >= _ROUNDING * (rule.seconds or math.inf)
-        or rule.errors_that_count(total.errors, total.declared) >= (rule.errors or math.inf)
+        or errors >= (rule.errors or math.inf)
     )
     if not has_reached_a_limit:
         return "interrupted"

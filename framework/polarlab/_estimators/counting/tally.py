@@ -23,7 +23,8 @@ class Tally:
 
     `declared` is the number of errors that the decoder detected. `failed` lists the numbers of
     the first failed frames. `counters` maps each of the decoder's counters to its sum and its
-    maximum, and `metrics` maps the id of each metric to its sums.
+    maximum, and `metrics` maps the id of each metric to its sums. In `unproved` frames the decoder
+    gave up before it knew its answer, and `unproved_errors` of those are among the errors.
     """
 
     start: int
@@ -34,6 +35,13 @@ class Tally:
     failed: list[int] = attrs.field(factory=list)
     counters: dict[str, tuple[int, int]] = attrs.field(factory=dict)
     metrics: dict[str, sums.Sums] = attrs.field(factory=dict)
+    unproved: int = 0
+    unproved_errors: int = 0
+
+    @property
+    def possible_errors(self) -> int:
+        """The errors if every unproved frame were one."""
+        return self.errors + self.unproved - self.unproved_errors
 
     @property
     def stop(self) -> int:
@@ -66,6 +74,8 @@ class Tally:
         self.frames += other.frames
         self.errors += other.errors
         self.declared += other.declared
+        self.unproved += other.unproved
+        self.unproved_errors += other.unproved_errors
         self.seconds += other.seconds
         for name, (total, most) in other.counters.items():
             own_total, own_most = self.counters.get(name, (0, most))
@@ -79,6 +89,7 @@ class Tally:
             for metric, counts in self.metrics.items()
         }
         optional = {"declared": self.declared, "failed": self.failed}
+        optional |= {"unproved": self.unproved, "unproved_errors": self.unproved_errors}
         optional |= {"counters": self.counters, "metrics": metrics}
         return line | {key: value for key, value in optional.items() if value}
 
@@ -87,15 +98,20 @@ class Tally:
         """Undo `line`. Counts that cannot be true raise ValueError."""
         start, frames, errors = line["start"], line["frames"], line["errors"]
         declared, seconds, failed = line.get("declared", 0), line["seconds"], line.get("failed", [])
-        if not all(type(n) is int and n >= 0 for n in (start, frames, errors, declared, *failed)):
+        unproved, unproved_errors = line.get("unproved", 0), line.get("unproved_errors", 0)
+        counts = start, frames, errors, declared, unproved, unproved_errors, *failed
+        if not all(type(n) is int and n >= 0 for n in counts):
             raise ValueError("a count is not a whole number")
         if not (start + frames <= FRAMES and spans.is_span(start, frames)):
             raise ValueError("the frames are not a span")
         if not (max(declared, len(failed)) <= errors <= frames and 0 <= seconds < math.inf):
             raise ValueError("the counts contradict each other")
+        if unproved_errors > min(errors, unproved) or errors + unproved - unproved_errors > frames:
+            raise ValueError("the unproved frames contradict the errors")
         if failed != sorted({index for index in failed if start <= index < start + frames}):
             raise ValueError("the failed frames are not ascending frames of the span")
         span = cls(start, frames, errors, declared, seconds, failed)
+        span.unproved, span.unproved_errors = unproved, unproved_errors
         for name, (total, most) in line.get("counters", {}).items():
             if type(total) is not int or type(most) is not int:
                 raise ValueError("a counter is not a whole number")

@@ -5,6 +5,8 @@ import pytest
 
 import polarlab
 from polarlab.maths import gf2
+from polarlab_decoders._kernels import ordered_statistics
+from polarlab_decoders._shared import linear
 
 AFFINE = polarlab.Code(
     16, [5, 6, 7, 9, 10, 11, 12, 13, 14, 15], crc=polarlab.Crc(0b1011, leading_ones=3, mask=5)
@@ -23,12 +25,11 @@ SMALL = [
 
 @pytest.mark.parametrize("spec", SMALL, ids=str)
 @pytest.mark.parametrize("channel", ["biawgn:sigma=1.3", "bsc:p=0.2"])
-def test_ml_and_osd_of_full_order_equal_brute_force(lab, spec, channel):
+def test_osd_of_full_order_equals_brute_force(lab, spec, channel):
     code = polarlab.code(spec)
-    messages, words = lab.codebook(code)
+    _, words = lab.codebook(code)
     llrs = lab.draw(code, channel, 40).llrs
     costs = np.array([lab.costs(words, frame) for frame in llrs])
-    assert (lab.decode("ml", code, llrs).messages == messages[costs.argmin(axis=1)]).all()
     found = code.mother_codewords(lab.decode(f"osd:order={code.K}", code, llrs).messages)
     assert lab.costs(found, llrs) == pytest.approx(costs.min(axis=1), abs=1e-12)
 
@@ -41,13 +42,6 @@ def test_on_the_bec_the_toy_code_is_stuck_on_107_patterns(lab, decoder):
     decoded = lab.decode(decoder, code, llrs, "bec:epsilon=0.5")
     assert decoded.failed.sum() == 107
     assert (decoded.messages == sent.messages)[~decoded.failed].all()
-
-
-def test_ml_weighs_small_llrs_beside_huge_ones(lab):
-    code = polarlab.Code(4, [1, 3])  # x0 = x1 and x2 = x3
-    for huge in (1e30, np.inf):
-        decoded = lab.decode("ml", code, [[huge, -1, 1e-3, -2e-3], [huge, -1, -1e-3, 2e-3]])
-        assert code.mother_codewords(decoded.messages).tolist() == [[0, 0, 1, 1], [0, 0, 0, 0]]
 
 
 def plain_osd(lab, code, llrs, order):
@@ -89,3 +83,19 @@ def test_osd_counts_its_patterns(lab):
     clean, noisy = (lab.draw(code, f"biawgn:ebn0={x}", 5).llrs for x in (30, -10))
     assert (lab.decode("osd", code, clean).counters["patterns"] == 1).all()
     assert (lab.decode("osd", code, noisy).counters["patterns"] == 1 + 64 + 2016).all()
+
+
+@pytest.mark.parametrize("spec", SMALL, ids=str)
+@pytest.mark.parametrize("budget", [12, 10**9])
+def test_the_search_proves_a_word_only_if_it_alone_is_ml(lab, spec, budget):
+    code = polarlab.code(spec)
+    words = lab.codebook(code)[1]
+    llrs = np.clip(np.vstack([lab.whole_llrs(code, 30, sigma=1.5), np.zeros(code.N)]), -99, 99)
+    costs = np.array([lab.costs(words, frame) for frame in llrs])
+    found, proved = ordered_statistics.search(
+        np.float32(llrs), linear.packed_checks(code), code.K, costs[:, 0].copy(), (budget, budget)
+    )
+    is_unique = (costs == costs.min(axis=1, keepdims=True)).sum(axis=1) == 1
+    assert (found == words[costs.argmin(axis=1)])[proved].all()
+    assert (proved <= is_unique).all()
+    assert budget == 12 or (proved == is_unique).all()

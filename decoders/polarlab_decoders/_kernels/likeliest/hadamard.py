@@ -12,36 +12,18 @@ from numpy.typing import NDArray
 from polarlab.compiled import inline, kernel
 
 LANES = 32
-CERTAIN = 2.0**30
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
-def most_likely(
-    llrs: NDArray[np.float32], columns: Integers, K: int
-) -> tuple[Integers, NDArray[np.bool_]]:
-    """The number of each frame's best message, and whether another one is as good."""
-    frames = len(llrs)
-    padded = -(-frames // LANES) * LANES
-    numbers, ties = np.zeros(padded, np.int64), np.zeros(padded, np.int64)
+def most_likely(llrs: NDArray[np.float32], columns: Integers, K: int) -> NDArray[np.uint8]:
+    """Each frame's best message, for finite LLRs. Of equals it is the least, bit k worth 2^k."""
+    numbers = np.zeros(-(-len(llrs) // LANES) * LANES, np.int64)
     bins = np.empty((1 << min(K, len(columns).bit_length()), LANES))
     values = np.zeros((len(columns), LANES))
-    _search(np.ascontiguousarray(llrs), columns, K, values, bins, numbers, ties)
-    return numbers[:frames], ties[:frames] > 0
-
-
-@inline
-def _load(llrs: NDArray[np.float32], values: Floats, lane: int) -> None:
-    """A certain bit gets a power of two that outweighs all the other bits together."""
-    total = 0.0
-    for j in range(len(llrs)):
-        total += abs(llrs[j]) if abs(llrs[j]) <= CERTAIN else 0
-    heavy = 1.0
-    while heavy <= total:
-        heavy *= 2
-    for j in range(len(llrs)):
-        values[j, lane] = llrs[j] if abs(llrs[j]) <= CERTAIN else heavy if llrs[j] > 0 else -heavy
+    _search(np.ascontiguousarray(llrs), columns, K, values, bins, numbers)
+    return (numbers[: len(llrs), None] >> np.arange(K) & 1).astype(np.uint8)
 
 
 @inline
@@ -75,16 +57,13 @@ def _transform(bins: Floats) -> None:
 
 
 @inline
-def _keep_best(bins: Floats, high: int, best: Floats, numbers: Integers, ties: Integers) -> None:
+def _keep_best(bins: Floats, high: int, best: Floats, numbers: Integers) -> None:
     for low in range(len(bins)):
-        row, contenders = bins[low], 0
+        row = bins[low]
         for lane in range(len(row)):
-            contenders += row[lane] >= best[lane]
-        for lane in range(LANES if contenders else 0):
-            if row[lane] > best[lane]:
-                best[lane], numbers[lane], ties[lane] = row[lane], high + low, 0
-            elif row[lane] == best[lane]:
-                ties[lane] += 1
+            is_better = row[lane] > best[lane]
+            numbers[lane] = high + low if is_better else numbers[lane]
+            best[lane] = row[lane] if is_better else best[lane]
 
 
 @kernel
@@ -95,14 +74,14 @@ def _search(
     values: Floats,
     bins: Floats,
     numbers: Integers,
-    ties: Integers,
 ) -> None:
     best = np.empty(LANES)
     for first in range(0, len(llrs), LANES):
         for lane in range(LANES):
-            _load(llrs[min(first + lane, len(llrs) - 1)], values, lane)
-            best[lane] = -np.inf
+            frame, best[lane] = llrs[min(first + lane, len(llrs) - 1)], -np.inf
+            for j in range(len(frame)):
+                values[j, lane] = frame[j]
         for high in range(0, 1 << K, len(bins)):
             _fill_bins(values, columns, high, bins)
             _transform(bins)
-            _keep_best(bins, high, best, numbers[first:], ties[first:])
+            _keep_best(bins, high, best, numbers[first:])
