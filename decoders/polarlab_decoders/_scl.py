@@ -1,6 +1,6 @@
 """Successive cancellation list decoding."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import attrs
@@ -56,7 +56,6 @@ class Scl:
     )
 
     provides: ClassVar = ("cost",)
-    observes: ClassVar = ("entropy", "near_misses", "rank")
 
     @property
     def revision(self) -> int:
@@ -165,24 +164,3 @@ class Scl:
             return attrs.evolve(best, codewords=best.codewords ^ offset)
 
         return search
-
-    def observe(
-        self, code: polarlab.Code, channel: polarlab.Channel | None, wants: Mapping[str, Any]
-    ) -> Callable[..., dict[str, Any]]:
-        """The traces of `kit.scl_observer`. The argument of `near_misses` is alpha."""
-        from polarlab import kit
-
-        if self.prune:
-            raise polarlab.InputError("The list is observed without pruning: leave out prune.")
-        observer = kit.scl_observer(
-            code,
-            self.list_sizes(code, channel),
-            "exact" if polarlab.is_erasure(channel) else self.arithmetic,
-            alpha=wants.get("near_misses") or 1.0,
-            entropy="entropy" in wants,
-        )
-        return lambda llrs, codewords: {
-            name: trace
-            for name, trace in observer(llrs, codewords)._asdict().items()
-            if name in wants
-        }

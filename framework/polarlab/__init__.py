@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from polarlab._run.api import run
     from polarlab._run.interrupted import Interrupted
     from polarlab._store.compact import compact
+    from polarlab._trace.trace import Trace
 
     __version__: str
 
@@ -57,6 +58,7 @@ _LAZY = {
     "Interrupted": "_run.interrupted",
     "Link": "_link.link",
     "Replay": "_engine.replay",
+    "Trace": "_trace.trace",
     "TrainingBatch": "_link.training",
     "batches": "_link.training",
     "compact": "_store.compact",
@@ -99,6 +101,7 @@ __all__ = [
     "Replay",
     "Results",
     "SeededDecide",
+    "Trace",
     "TrainingBatch",
     "Transmit",
     "batches",

@@ -7,6 +7,7 @@ from polarlab_metrics._cost import Cost
 from polarlab_metrics._dimension import Dimension
 from polarlab_metrics._entropy import Entropy
 from polarlab_metrics._failures import Failures
+from polarlab_metrics._lost import Lost
 from polarlab_metrics._ml_bound import MlBound
 from polarlab_metrics._rank import Rank
 from polarlab_metrics._stops import Stops
@@ -23,6 +24,7 @@ def polarlab_metrics() -> dict[str, type]:
         "dimension": Dimension,
         "entropy": Entropy,
         "failures": Failures,
+        "lost": Lost,
         "ml-bound": MlBound,
         "rank": Rank,
         "stops": Stops,

@@ -23,6 +23,7 @@ from polarlab._cli.plugins import plugins
 from polarlab._cli.replay import replay
 from polarlab._cli.run import run
 from polarlab._cli.show import show
+from polarlab._cli.vectors import vectors
 from polarlab._console import printable
 from polarlab._errors import InputError, PluginError
 from polarlab._parts import advice
@@ -40,6 +41,7 @@ COMMANDS: dict[str, Callable[..., Any]] = {
     "compare": compare,
     **folder.COMMANDS,
     "replay": replay,
+    "vectors": vectors,
     "plugins": plugins,
 }
 

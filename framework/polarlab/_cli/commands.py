@@ -18,7 +18,7 @@ from polarlab._parts.registry import registry
 _SETTINGS = {"help_option_names": ["--help", "-h"], "max_content_width": 100}
 #: The sections of `polarlab --help`. Commands of plugins follow them.
 _SECTIONS = {
-    "Simulate": ("run", "replay", "plugins"),
+    "Simulate": ("run", "replay", "vectors", "plugins"),
     "Look at results": ("show", "plot", "compare"),
     "Look after a folder of results": ("list", "relabel", "export", "remove", "undo"),
 }

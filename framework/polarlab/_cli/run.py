@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from polarlab import terminal
 from polarlab._cli import logs
 from polarlab._errors import InputError
 
@@ -56,7 +55,10 @@ def run(
     skip_invalid: Annotated[
         bool, typer.Option("--skip-invalid", help="List what cannot be built, and run the rest.")
     ] = False,
-    frame: Annotated[int | None, _option("I", "Run frame I alone, and show it.")] = None,
+    frame: Annotated[int | None, _option("I", "Show how frame I is decoded.")] = None,
+    shown_pass: Annotated[
+        int | None, typer.Option("--pass", metavar="K", help="With --frame, show pass K in full.")
+    ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print a line of JSON a point.")] = False,
     plot: Annotated[str | None, _option("FILE", "Write the figure: png, svg, pdf, tex.")] = None,
     no_plot: Annotated[bool, typer.Option("--no-plot", help="Draw none in the terminal.")] = False,
@@ -90,17 +92,21 @@ def run(
     settings = {} if experiment is None else read_experiment(experiment)
     if given.keys() & {"workers", "cluster"}:  # either replaces the file's choice of both
         settings = {k: v for k, v in settings.items() if k not in ("workers", "cluster")}
+    if plot is not None:
+        file_format(plot)
     if frame is None:
-        if plot is not None:
-            file_format(plot)
+        if shown_pass is not None:
+            raise InputError("--pass chooses among the passes over one frame: give --frame too.")
         plan = Plan(Experiment(**settings | given))
         results = _simulate(plan, json, not no_plot, quiet)
         if plot is not None:
             _save_figure(results, plan, plot)
     else:
-        _refuse_beside_frame(given if plot is None else given | {"plot": plot})
+        from polarlab._cli import frame_view
+
+        _refuse_beside_frame(given)
         settings = {k: v for k, v in settings.items() if k in _OPTIONS_OF_A_FRAME}
-        _show_frame(Plan(Experiment(**settings | given)), frame, json)
+        frame_view.show(Plan(Experiment(**settings | given)), frame, shown_pass, json, plot)
 
 
 def _simulate(plan: "Plan", as_json: bool, draws: bool, quiet: bool) -> "Results":
@@ -154,23 +160,3 @@ def _refuse_beside_frame(given: dict[str, Any]) -> None:
         if key not in _OPTIONS_OF_A_FRAME and (key, value) != ("workers", 1):
             option = key.replace("_", "-")
             raise InputError(f"--{option} has no effect with --frame, which runs one frame here.")
-
-
-def _show_frame(plan: "Plan", index: int, as_json: bool) -> None:
-    from polarlab._cli import frame_view
-    from polarlab._engine.agenda import Agenda
-    from polarlab._engine.replay import examine
-    from polarlab._estimators.stopping import FRAMES
-
-    if not 0 <= index < FRAMES:
-        raise InputError(f"--frame must be from 0 to 2^62 - 1, not {index}.")
-    with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
-        frames = [
-            examine(point.job, point.description.code, [(point.job.seed, index)])
-            for point in Agenda(plan).points()
-        ]
-    if as_json:
-        for frame in frames:
-            terminal.print_json(frame_view.as_dict(frame))
-    else:
-        terminal.print_text("\n\n".join("\n".join(frame_view.lines_of(frame)) for frame in frames))

@@ -6,7 +6,7 @@ import hashlib
 import logging
 from collections.abc import Iterable, Sequence
 from types import ModuleType
-from typing import Self, cast
+from typing import TYPE_CHECKING, Self, cast
 
 import attrs
 import numpy as np
@@ -33,6 +33,10 @@ from polarlab._parts.interfaces import (
 from polarlab._parts.naming import name_of, spec_of
 from polarlab._parts.prepared import Prepared
 from polarlab._traffic import Frames, Sent, Traffic, page_size, whole_seed
+
+if TYPE_CHECKING:
+    from polarlab._trace.trace import Trace, Tracer
+    from polarlab._trace.watcher import Watcher
 
 #: One whole number for each frame.
 Numbers = Sequence[int] | NDArray[np.integer]
@@ -74,6 +78,8 @@ class Link:
                 capabilities.check(metric, code, channel, decoder)
         if self.sent:
             self._check_sent(self.sent)
+        if self._traces.needed_by:
+            _ = self._watcher  # only a trial shows whether the decoder is built on the kit
 
     def _check_sent(self, sent: Sent) -> None:
         if self.channel is None:
@@ -100,7 +106,7 @@ class Link:
 
     def prepare(self) -> Self:
         """Prepare the decoder now, and not on first use."""
-        _ = self._prepared
+        _ = self._prepared, self._watcher
         return self
 
     def send(self, messages: ArrayLike, rng: np.random.Generator | int) -> Llrs:
@@ -209,8 +215,13 @@ class Link:
         numbers, differs = _numbers(seeds, count), np.empty(count, np.uint8)
         self.prepare()
         with self.blame("decoder", self.decoder, numbers):
-            # A decoder that wrote to its input would otherwise mislead the metrics.
-            blocks = self._decide(llrs.copy() if self._metrics else llrs, numbers)
+            if self._watcher:
+                received, sent = llrs.reshape(-1, code.N), frames.codewords.reshape(-1, code.N)
+                payloads = rate_matching.split(code, messages)
+                blocks = self._watcher(received, self._seeds(numbers), payloads, sent)
+            else:
+                # A decoder that wrote to its input would otherwise mislead the metrics.
+                blocks = self._decide(llrs.copy() if self._metrics else llrs, numbers)
             if observed := self._traces.observed:
                 sent = frames.codewords.reshape(-1, code.N)
                 traces = self._observe(llrs.reshape(-1, code.N).copy(), sent)
@@ -223,6 +234,37 @@ class Link:
         assert decoded.failed is not None
         return decoded, ~decoded.failed if self.sent else differs.view(bool) | decoded.failed
 
+    def trace(self, frame: int) -> "Trace":
+        """How the list evolved on the frame with this number, for a decoder built on the kit."""
+        frames, tracer = self.frames([frame]), self._tracer
+        if tracer.obstacle:
+            raise InputError(
+                f"There is no list to show, as {name_of(self.decoder)} {tracer.obstacle}."
+            )
+        sent = None if self.sent else frames.codewords.reshape(-1, self.code.N)
+        with self.blame("decoder", self.decoder):
+            llrs = frames.llrs.reshape(-1, self.code.N)
+            return tracer(f"Frame {frame}", llrs, self._seeds([frame]), sent)
+
+    @functools.cached_property
+    def _tracer(self) -> "Tracer":
+        from polarlab._trace.trace import Tracer  # numba is slow to import
+
+        self.prepare()
+        with self.blame("decoder", self.decoder):
+            return Tracer(self._decide_blocks, self.code.block)
+
+    @functools.cached_property
+    def _watcher(self) -> "Watcher | None":
+        if not self._traces.watched:
+            return None
+        from polarlab._trace.watcher import Watcher
+
+        _, wants = self._prepared, (self._traces.watched, self._traces.needed_by)
+        with self.blame("decoder", self.decoder):
+            on_erasures = capabilities.is_erasure(self.channel)
+            return Watcher(self._decide_blocks, self.code.block, on_erasures, *wants)
+
     @functools.cached_property
     def _traffic(self) -> Traffic:
         if self.channel is None:
@@ -232,7 +274,7 @@ class Link:
 
     @functools.cached_property
     def _prepared(self) -> Prepared:
-        setting, (provided, observed) = (self._block, self.channel), self._traces
+        setting, (provided, observed, *_) = (self._block, self.channel), self._traces
         with Blame("decoder", self.decoder, f"on {self.code!r}", may_refuse=True):
             prepared = Prepared(self.decoder, *setting, provided)
             if not callable(function := prepared.function):
@@ -261,12 +303,16 @@ class Link:
 
     def _decide(self, llrs: Llrs, numbers: Numbers) -> Decoded:
         """The checked answer for each block."""
-        blocks, prepared = llrs.reshape(-1, self.code.N), self._prepared
-        answer = prepared(blocks, self._seeds(numbers) if prepared.takes_seeds else None)
+        return self._decide_blocks(llrs.reshape(-1, self.code.N), self._seeds(numbers))
+
+    def _decide_blocks(self, blocks: Llrs, seeds: NDArray[np.uint64] | None) -> Decoded:
+        answer = self._prepared(blocks, seeds)
         return answers.checked(answer, self.code.block, len(blocks), self._traces.provided)
 
-    def _seeds(self, numbers: Numbers) -> NDArray[np.uint64]:
-        """One for each block: the output of SplitMix64 at the block's number."""
+    def _seeds(self, numbers: Numbers) -> NDArray[np.uint64] | None:
+        """One for each block, if the decoder takes them: SplitMix64 at the block's number."""
+        if not self._prepared.takes_seeds:
+            return None
         if isinstance(numbers, range):
             numbers = np.arange(numbers.start, numbers.stop, numbers.step)
         text = f"decoder|{self.seed}|{self.code.K}|{self.code.E}|{self._channel_spec}"

@@ -3,6 +3,8 @@
 from polarlab._parts.prepared import nested
 from polarlab.kit import pool
 from polarlab.kit._decide import decide
+from polarlab.kit._history.calls import Observations
+from polarlab.kit._history.observer import SclObserver as scl_observer
 from polarlab.kit._rules.rules import Rules
 from polarlab.kit._sc.decoder import ScDecoder as sc
 from polarlab.kit._sc.decoder import ScPaths
@@ -17,8 +19,6 @@ from polarlab.kit._scalar import (
     penalty_min_sum,
 )
 from polarlab.kit._scl.decoder import SclDecoder as scl
-from polarlab.kit._scl.observer import Observations
-from polarlab.kit._scl.observer import SclObserver as scl_observer
 from polarlab.kit._scl.results import BestPaths, FinalList
 from polarlab.kit._scl.shortlist import SclShortlist as scl_shortlist
 from polarlab.kit._scl.shortlist import Shortlist

@@ -13,7 +13,7 @@ from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._estimators.counting.metric_sums import rows_of
 from polarlab._link.link import Link
-from polarlab._link.traces import given_by
+from polarlab._link.traces import WATCHED, given_by
 from polarlab._parts.fields import parameters
 from polarlab._parts.interfaces import Batch, Channel, Decoder, Metric
 from polarlab._parts.naming import spec_of
@@ -48,10 +48,12 @@ def _decoder_for(needs: Set[str], wants: Set[str]) -> Decoder:
         for name, entry in registry().entries["decoder"].items()
         if not any(parameter.required for parameter in parameters(entry.value).values())
     }
-    able = [name for name in decoders if needs <= set(given_by(decoders[name]))]
+    gives = {name: set(given_by(decoder)) for name, decoder in decoders.items()}
+    gives["scl"].update(WATCHED)
+    able = [name for name in decoders if needs <= gives[name]]
     if not able:
         raise InputError(f"No registered decoder gives {', '.join(needs)}. Pass one as decoder=.")
-    lacks = {name: len(wants - set(given_by(decoders[name]))) for name in able}
+    lacks = {name: len(wants - gives[name]) for name in able}
     return decoders[min(able, key=lambda name: (lacks[name], name not in ("sc", "scl"), name))]
 
 

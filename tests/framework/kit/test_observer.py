@@ -36,10 +36,7 @@ def test_on_the_bec_the_list_size_is_two_to_the_dimension_of_sci():
     sci = polarlab.decoder("sci").prepare(code, channel, wants={"dimension": None})
     dimension = sci(llrs).traces["dimension"].astype(int)
     fits = dimension.max(axis=1) <= 12
-    observe = polarlab.decoder("scl:L=4096").observe(
-        code, channel, {"near_misses": 1, "entropy": None}
-    )
-    seen = observe(llrs[fits], codewords[fits])
+    seen = kit.scl_observer(code, 4096, "min-sum")(llrs[fits], codewords[fits])._asdict()
     assert fits.sum() > 50
     assert (seen["near_misses"] == 1 << dimension[fits]).all()
     np.testing.assert_allclose(seen["entropy"], dimension[fits], atol=1e-5)

@@ -208,7 +208,11 @@ def _sampler(compiled: ModuleType, seams: tuple[str, ...]) -> Callable[..., None
             f"        for j, {seam} in enumerate({call if seam in SEVERAL else f'({call},)'}):",
             f"            results[{number}, k, j] = first_lane({seam})",
         ]
-    space = vars(vectors) | {"W": W, "lane_numbers": lane_numbers, "pointer": pointer}
+    space: dict[str, Any] = vars(vectors) | {
+        "W": W,
+        "lane_numbers": lane_numbers,
+        "pointer": pointer,
+    }
     space |= {"__name__": compiled.__name__, "compiled": compiled}
     exec("\n".join(lines), space)
     return kernel(space["sample_rules"])

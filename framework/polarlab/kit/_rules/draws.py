@@ -67,7 +67,7 @@ def _is_random(value: Any) -> bool:
     if isinstance(value, types.ModuleType):
         home = value.__name__
     else:
-        home = getattr(value if callable(value) else type(value), "__module__", None)
+        home = getattr(value if callable(value) else type(value), "__module__", "")
     return value is os.urandom or f"{home}.".startswith(_RANDOM_MODULES)
 
 

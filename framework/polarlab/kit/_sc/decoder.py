@@ -14,6 +14,8 @@ from polarlab._errors import InputError
 from polarlab._parts import build
 from polarlab._parts.interfaces import Decoded
 from polarlab.kit import _cost, _tree
+from polarlab.kit._history import calls
+from polarlab.kit._history.sc_call import ScCall
 from polarlab.kit._sc import kernel, words
 from polarlab.kit._scalar import frozen_rules
 from polarlab.kit.lanes import arithmetic_named
@@ -135,7 +137,10 @@ class ScDecoder:
         with self._lock:
             self._kernel(batch, *plan, self._buffers, steering, results)
         by_frame = results[2].transpose(0, 2, 1).reshape(-1, N)[:frames] if bit_llrs else None
-        return ScPaths(self._code, frames, results[0], results[1], by_frame, units)
+        paths = ScPaths(self._code, frames, results[0], results[1], by_frame, units)
+        if (recorded := calls.ongoing.get()) is not None:
+            recorded.append(ScCall(self, np.array(llrs), steering, paths))
+        return paths
 
     def _read(self, llrs: ArrayLike) -> tuple[NDArray[Any], NDArray[np.float32]]:
         if self._limit is None:

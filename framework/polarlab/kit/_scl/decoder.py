@@ -16,6 +16,8 @@ from polarlab._parts import build
 from polarlab._parts.interfaces import Decoded
 from polarlab.kit import _cost, plain
 from polarlab.kit._decide import decide
+from polarlab.kit._history import calls
+from polarlab.kit._history.list_call import ListCall
 from polarlab.kit._rules.rules import Rules
 from polarlab.kit._scl import textbook
 from polarlab.kit._scl.kernels import Findings
@@ -24,9 +26,10 @@ from polarlab.kit._scl.parity import early_checks
 from polarlab.kit._scl.passes import Passes, blank_findings
 from polarlab.kit._scl.results import BestPaths, FinalList
 from polarlab.kit._scl.schedule import schedule, unpack
-from polarlab.kit._scl.work import EMPTY, POSSIBLE
+from polarlab.kit._scl.work import EMPTY, NO_CEILING, POSSIBLE
 from polarlab.kit._variants import events, shortcuts, twins
 from polarlab.kit._variants.aids import Aids
+from polarlab.kit._variants.history import History
 from polarlab.kit._variants.variant import Variant
 from polarlab.kit.lanes import arithmetic_named
 from polarlab.kit.lanes.llrs import Llrs, as_batch
@@ -170,10 +173,32 @@ class SclDecoder:
             else:
                 self._ladder.climb(batch, findings)
             passes.require_numbers()
+        if (recorded := calls.ongoing.get()) is not None:
+            recorded.append(ListCall(self, variant, np.array(llrs), steering, findings.words))
         reported = variant.reports(aids) if aids else {}
         if cost:
             reported["cost"] = self._cost_of(aids, len(batch))
         return findings, reported
+
+    def _repeat(
+        self,
+        variant: Variant,
+        llrs: ArrayLike,
+        steering: events.Events,
+        history: History | None,
+        *,
+        by_bit: bool = False,
+        ceiling: int | np.int32 = NO_CEILING,
+    ) -> Aids:
+        """Make a full pass again, either to write its `history` or to count its paths."""
+        batch = as_batch(llrs, self._code.N, to_unit=self._to_unit)
+        frames, findings = np.arange(len(batch)), blank_findings(len(batch), self._code.N)
+        with self._lock:
+            passes = self._passes_by_bit if by_bit else self._passes
+            aids = variant.aids_for(llrs, steering, counts_paths=history is None, history=history)
+            passes.aids, passes.rules = aids, variant.module
+            passes.run(batch, frames, self._L, findings, np.full(len(batch), ceiling, np.int32))
+        return aids
 
     @functools.cached_property
     def _most_without_sort(self) -> NDArray[np.int64]:

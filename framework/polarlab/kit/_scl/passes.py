@@ -49,6 +49,12 @@ class Passes:
         """Whether a pass with this list size uses the packed layout, which takes no ceiling."""
         return self._packable >= L and L & (L - 1) == 0
 
+    def layout(self, L: int) -> tuple[int, int]:
+        """For a pass with the list size L: how many frames go together, and in how many lanes."""
+        if self.packs(L):
+            return packed.LANES // L, packed.LANES
+        return 1, -(-L // W) * W
+
     def require_numbers(self) -> None:
         """Raise if a rule has given NaN since the last call."""
         for buffers in (self._packed_buffers, self._wide_buffers):

@@ -36,7 +36,7 @@ class Events:
         """The events of a batch that holds only those frames."""
         shape = len(frames), self.shape[1]
         if not len(self.places):
-            return Events(shape, self.places, self.actions)
+            return none(shape)
         actions = np.zeros(self.shape, np.int32)
         actions.flat[self.places] = self.actions
         chosen = actions[frames].ravel()
@@ -47,6 +47,10 @@ class Events:
         actions, own = np.zeros(self.shape[1], np.int64), self.places // self.shape[1] == frame
         actions[self.places[own] % self.shape[1]] = self.actions[own]
         return np.where(actions < 0, actions - FORCE_ZERO, -1), actions.clip(0)
+
+
+def none(shape: tuple[int, ...]) -> Events:
+    return Events(shape, np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 def steerable(steps: NDArray[np.int64], N: int) -> NDArray[np.int8]:
@@ -69,7 +73,7 @@ def events(
     given = {"forced": forced, "flipped": flipped, "shifts": shifts}
     arrays = {name: _flat(name, array, shape) for name, array in given.items() if array is not None}
     if not arrays:
-        return Events(shape, np.zeros(0, np.int64), np.zeros(0, np.int64))
+        return none(shape)
     acting = (a >= 0 if k == "forced" else a.astype(bool, copy=False) for k, a in arrays.items())
     places = np.flatnonzero(functools.reduce(np.logical_or, acting))
     values, flips, amounts = (

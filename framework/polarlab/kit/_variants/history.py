@@ -34,13 +34,14 @@ class History(NamedTuple):
 
     records: NDArray[np.int32]  # (groups, N, fields, lanes)
     marks: NDArray[np.int32]  # (groups, N)
+    shared_by: int  # the frames of a group, each with an equal share of the lanes
 
     @property
     def fields(self) -> int:
         return self.records.shape[2]
 
 
-NO_HISTORY = History(np.zeros((0, 0, 0, 0), np.int32), np.zeros((0, 0), np.int32))
+NO_HISTORY = History(np.zeros((0, 0, 0, 0), np.int32), np.zeros((0, 0), np.int32), 1)
 
 
 @inline

@@ -1,0 +1,99 @@
+"""The metrics that follow the passes of a decoder which declares no trace."""
+
+import numpy as np
+import pytest
+
+import polarlab
+from polarlab import kit
+from polarlab.kit import plain
+from polarlab.maths.polar import transform
+from traced_decoders import Mirrored, Pruned
+
+
+def report(code, channel, decoder, metric, frames=100):
+    [record] = polarlab.run(
+        code=code, channel=channel, decoder=decoder, metric=metric, frames=frames, workers=1
+    )
+    return record.metrics[metric]
+
+
+def test_for_sc_lost_is_the_histogram_of_first_errors():
+    code = polarlab.code("5g:N=128,K=64,E=100,matching=shorten")
+    _, codewords, llrs = polarlab.frames(code, "biawgn:ebn0=2", 0, range(3000))
+    is_wrong = transform(kit.sc(code)(llrs).codewords) != transform(codewords)
+    first = is_wrong[is_wrong.any(axis=1)].argmax(axis=1)
+    lost = report(code, "biawgn:ebn0=2", "sc", "lost", 3000)
+    assert (lost["counts"], lost["kept"]) == (np.bincount(first, minlength=128).tolist(), 0)
+
+
+@pytest.mark.parametrize(
+    ("channel", "L"), [("biawgn:ebn0=1", 2), ("bsc:p=0.09", 12), ("bec:epsilon=0.45", 4)]
+)
+def test_lost_is_where_the_reference_implementation_loses_the_sent_path(channel, L):
+    link = polarlab.link("pac:N=64,K=32", channel, f"scl:L={L}")
+    frames, counts, kept = link.frames(range(100)), [0] * 64, 0
+    for k in link.judge(frames)[1].nonzero()[0]:
+        u, twin = (
+            transform(frames.codewords[k]),
+            plain.scl(link.code, frames.llrs[k], L, history=True),
+        )
+        holds = [(paths == u[: paths.shape[1]]).all(axis=1).any() for paths, _ in twin.history]
+        if all(holds):
+            kept += 1
+        else:
+            counts[holds.index(False)] += 1
+    lost = report(link.code, channel, link.decoder, "lost")
+    assert (lost["counts"], lost["kept"]) == (counts, kept)
+    assert any(counts)
+
+
+def test_rank_takes_a_variant():
+    setting = "pw:N=32,K=16", "biawgn:ebn0=1"
+    assert report(*setting, Pruned(T=1e6), "rank") == report(*setting, "scl:L=8", "rank")
+    left = sum(report(*setting, Pruned(T=1.0), "lost")["counts"])
+    assert report(*setting, Pruned(T=1.0), "rank")["lost"] == left / 100 > 0.1
+
+
+def test_cost_counts_the_paths_and_sorts_of_a_variant():
+    code, rules = polarlab.code("pw:N=32,K=16"), Pruned.rules([4.0])
+    llrs = polarlab.frames(code, "biawgn:ebn0=1", 0, range(20)).llrs
+    twins = [plain.variant(code, frame, 4, "min-sum", rules) for frame in llrs]
+    cost = report(code, "biawgn:ebn0=1", Pruned(L=4, T=4.0), "cost", 20)
+    assert 0 < cost["sorts"]["mean"] == sum(twin.sorts for twin in twins) / 20 < 13
+    living = sum(1 + sum(twin.sizes[i] for i in range(31)) for twin in twins)
+    assert cost["living_paths"]["mean"] == living / 20
+    assert report(code, "biawgn:ebn0=1", "scl:L=4", "cost", 20)["sorts"]["max"] == 14
+
+
+def test_cost_adds_up_the_members_of_an_ensemble():
+    assert report("rm:r=2,m=5", "biawgn:ebn0=1", "ae:M=3", "cost")["passes"]["mean"] == 3
+
+
+@pytest.mark.parametrize(
+    ("code", "decoder", "metric", "reason"),
+    [
+        ("rm:r=2,m=5", "ae:M=2", "lost", "permutes the LLRs"),
+        ("rm:r=2,m=5", "ae:M=2,decoder=(fixed-sc)", "rank", "permutes the LLRs"),
+        ("rm:r=2,m=5,crc=6", Mirrored(), "lost", "permutes the LLRs"),
+        ("rm:r=2,m=5", "osd", "lost", "makes no pass"),
+        ("rm:r=2,m=5", Pruned(), "entropy", "not probabilities"),
+    ],
+)
+def test_a_decoder_that_cannot_be_followed_is_refused(code, decoder, metric, reason):
+    with pytest.raises(polarlab.InputError, match=reason):
+        report(code, "biawgn:ebn0=20", decoder, metric)
+
+
+def test_lost_is_drawn_beside_the_bound_on_d_m():
+    results = polarlab.run(
+        code="pw:N=32,K=16",
+        channel="biawgn:ebn0=1",
+        decoder="sc",
+        metric="lost",
+        frames=200,
+        workers=1,
+    )
+    histogram, bound = polarlab.plot(results, metric="lost").series
+    assert np.nansum(histogram.y) == pytest.approx(100)
+    assert "D_m" in bound.label
+    assert bound.y.max() > 0
