@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 import polarlab
-from polarlab.compiled import kernel
 from polarlab.kit import plain
 from polarlab.maths import polar
-from polarlab_decoders._kernels.doubt import doubt
 from polarlab_decoders._shared import linear
 
 
@@ -110,8 +108,11 @@ def test_the_bias_is_the_cutoff_rate_or_the_error_rate_of_the_bit_channel():
     assert cutoff.settings(code, None)["design"] == pytest.approx(2.46, abs=0.005)
 
 
-def test_the_table_of_doubts_agrees_with_the_formula():
-    sizes = np.r_[0, np.geomspace(1e-12, 40, 3000), 2.0**30]
-    tabled = kernel(lambda sizes: [doubt(x) for x in sizes])(sizes)
-    assert tabled == pytest.approx(np.log2(1 + np.exp(-sizes)), abs=1e-13, rel=0)
-    assert (tabled[0], tabled[-1]) == (1, 0)
+def test_only_channels_that_state_no_density_start_their_counts_afresh():
+    def revised(channel, decoder):
+        return polarlab.link("rm:r=2,m=4", channel, decoder).revised
+
+    assert revised("qam:M=16,ebn0=5", "fano") == revised("qam:M=16,ebn0=5", "ae:decoder=(fano)")
+    assert revised("qam:M=16,ebn0=5", "fano")
+    assert not revised("qam:M=16,ebn0=5", "fano:design=2")
+    assert not revised("biawgn:ebn0=2", "fano")

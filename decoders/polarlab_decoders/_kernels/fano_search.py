@@ -1,6 +1,6 @@
 """The Fano algorithm on the tree of SC decisions, one frame at a time.
 
-It keeps one path of a pool for each bit. Those beyond the bit at which it stands are kept until it
+It keeps one path of a pool for each information bit. Those beyond the bit at which it stands are kept until it
 takes another branch, so going back, and going over the same ground again, compute nothing.
 """
 
@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from polarlab.compiled import inline, kernel
 from polarlab.kit import pool
-from polarlab_decoders._kernels.doubt import doubt
 
 #: LLRs are clipped here, so that a contradiction has a finite metric that a threshold can reach.
 CERTAIN = np.float32(2.0**30)
@@ -25,6 +24,7 @@ class _Trail(NamedTuple):
     """What is known before each bit of the longest path that is kept."""
 
     paths: NDArray[np.int64]  # (N + 1,): the path of the pool
+    forks: NDArray[np.int64]  # (N + 1,): the information bit at which that path began
     metrics: Floats  # (N + 1,): its Fano metric
     branches: Floats  # (N, 2): the metric after the better and the worse value of the bit
     better: Bits  # (N,): the better value
@@ -37,7 +37,7 @@ def decode(
     """Codewords, forward moves, and whether the search gave up."""
     frames, N = llrs.shape
     bits = np.empty((2, N), np.uint8)
-    trail = _Trail(np.empty(N + 1, np.int64), np.zeros(N + 1), np.empty((N, 2)), *bits)
+    trail = _Trail(*np.zeros((2, N + 1), np.int64), np.zeros(N + 1), np.empty((N, 2)), *bits)
     results = np.empty((frames, N), np.uint8), np.empty(frames, np.int64), np.empty(frames, bool)
     clipped = np.ascontiguousarray(np.clip(llrs, -CERTAIN, CERTAIN))
     _decode(clipped, paths, 1 - bias, float(delta), cap, trail, *results)
@@ -47,7 +47,8 @@ def decode(
 @inline
 def _look_ahead(paths: pool.Pool, trail: _Trail, i: int, gains: Floats) -> None:
     llr = np.float64(pool.llr(paths, trail.paths[i]))
-    likely = trail.metrics[i] + gains[i] - doubt(abs(llr))
+    doubt = math.log2(1 + math.exp(-abs(llr))) if abs(llr) < 37 else 0.0
+    likely = trail.metrics[i] + gains[i] - doubt
     unlikely = likely - abs(llr) / math.log(2)
     trail.better[i], trail.branches[i, 0], trail.branches[i, 1] = llr <= 0, likely, unlikely
     frozen = pool.frozen_value(paths, trail.paths[i])
@@ -57,17 +58,29 @@ def _look_ahead(paths: pool.Pool, trail: _Trail, i: int, gains: Floats) -> None:
 
 
 @inline
+def _has_two_branches(trail: _Trail, i: int) -> bool:
+    return trail.branches[i, 1] > -np.inf
+
+
+@inline
 def _move_forward(
     paths: pool.Pool, trail: _Trail, i: int, branch: int, kept: int, gains: Floats
 ) -> int:
     """Take a branch at bit i. `kept` is the length of the longest path, and the new one returns."""
     if kept > i and trail.taken[i] == branch:
         return kept
-    for later in range(kept, i, -1):
-        pool.release(paths, trail.paths[later])
+    path, bit = trail.paths[i], trail.better[i] ^ branch
+    if _has_two_branches(trail, i):
+        while kept > i:
+            pool.release(paths, trail.paths[kept])
+            kept = trail.forks[kept]
+        path, trail.forks[i + 1] = pool.branch(paths, path, bit), i
+    else:  # the search never takes another branch at a frozen bit, so it keeps no path there
+        pool.extend(paths, path, bit)
+        trail.forks[i + 1] = trail.forks[i]
     trail.taken[i], trail.metrics[i + 1] = branch, trail.branches[i, branch]
-    trail.paths[i + 1] = pool.branch(paths, trail.paths[i], trail.better[i] ^ branch)
-    if pool.advance(paths, trail.paths[i + 1]) < len(gains):
+    trail.paths[i + 1] = path
+    if pool.advance(paths, path) < len(gains):
         _look_ahead(paths, trail, i + 1, gains)
     return i + 1
 
@@ -92,7 +105,7 @@ def _search(
         branch = 0
         while not branch and i and metrics[i - 1] >= steps * delta:
             i -= 1
-            branch = trail.taken[i] == 0 and trail.branches[i, 1] > -np.inf
+            branch = trail.taken[i] == 0 and _has_two_branches(trail, i)
         if not branch:  # lower the threshold at once to where some move is possible
             reachable = max(trail.branches[i, 0], metrics[i - 1] if i else -np.inf)
             steps = min(steps - 1, np.floor(reachable / delta))

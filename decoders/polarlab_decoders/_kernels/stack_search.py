@@ -32,17 +32,18 @@ def _search(paths: pool.Pool, bias: Floats, L: int, visits: Integers, codeword: 
         if visits[depth] == L:
             closed = depth  # no shorter path could get past this depth either
         if pool.advance(paths, path) < N:
-            for bit in range(2):
-                _push(paths, pool.branch(paths, path, bit), bias)
+            _push(paths, pool.branch(paths, path, 0), bias)
+            pool.extend(paths, path, 1)
+            _push(paths, path, bias)
         elif depth < N:  # the code ends in frozen bits, whose penalties may cost it the lead
             _push(paths, path, bias)
-            continue
         elif pool.passes_crc(paths, path):
             pool.read_codeword(paths, path, codeword)
             return
-        elif visits[N] == 1:
-            pool.read_codeword(paths, path, codeword)
-        pool.release(paths, path)
+        else:
+            if visits[N] == 1:
+                pool.read_codeword(paths, path, codeword)
+            pool.release(paths, path)
 
 
 @kernel

@@ -8,7 +8,7 @@ same functions in plain Python. This is SC:
 >>> paths = create(polarlab.Code(4, [1, 3]), width=1)
 >>> path = start(paths, np.float32([-3, 1, 2, 4]))
 >>> while advance(paths, path) < 4:
-...     path = branch(paths, path, llr(paths, path) <= 0)
+...     extend(paths, path, llr(paths, path) <= 0)
 >>> read_codeword(paths, path, codeword := np.empty(4, np.uint8))
 >>> codeword.tolist(), metric(paths, path)
 ([1, 1, 0, 0], 1.0)
@@ -48,6 +48,7 @@ __all__ = [
     "create",
     "depth",
     "expected_metrics",
+    "extend",
     "frozen_value",
     "llr",
     "metric",
@@ -106,11 +107,20 @@ def branch(pool: Pool, path: int, bit: int) -> int:
 
     Its metric is known at once. All other work waits until it is advanced.
     """
-    state, decision = _deciding(pool, path), np.int64(bit != 0)
-    added = steps.penalty(pool, _llr_of(pool, state) * steps.sign_of(decision))
-    child = memory.new_path(pool, state, decision, metric(pool, path) + added)
+    state = _deciding(pool, path)
+    child = memory.new_path(pool, state, DECIDING, metric(pool, path))
     entries(pool, state)[memory.USERS] += 1
+    extend(pool, child, bit)
     return child
+
+
+@_compiled
+def extend(pool: Pool, path: int, bit: int) -> None:
+    """Let an advanced path itself go on with `bit`. That saves a `branch` and a `release`."""
+    state, decision, row = _deciding(pool, path), np.int64(bit != 0), memory.path_of(pool, path)
+    added = steps.penalty(pool, _llr_of(pool, state) * steps.sign_of(decision))
+    row[STATUS] = decision
+    row[memory.METRIC] = np.float64(memory.metric_in(row) + added).view(np.int64)
 
 
 @_compiled

@@ -62,7 +62,7 @@ def test_the_sent_path_passes_the_crc_and_costs_what_sc_does(spec):
     paths = pool.create(code, 1, bit_by_bit=True)
     path = pool.start(paths, sent.llrs[0])
     while pool.advance(paths, path) < code.N:
-        path = pool.branch(paths, path, int(pool.llr(paths, path) < 0))
+        pool.extend(paths, path, int(pool.llr(paths, path) < 0))
     pool.read_codeword(paths, path, word := np.empty(code.N, np.uint8))
     assert (word == sent.codewords[0]).all()
     assert (pool.passes_crc(paths, path), pool.metric(paths, path)) == (True, 0)

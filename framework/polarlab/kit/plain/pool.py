@@ -18,6 +18,7 @@ __all__ = [
     "branch",
     "create",
     "depth",
+    "extend",
     "frozen_value",
     "llr",
     "metric",
@@ -62,7 +63,7 @@ def advance(pool: Pool, path: int) -> int:
     while depth(pool, path) < pool.code.N and not pool.bit_by_bit:
         if (bit := frozen_value(pool, path)) < 0:
             break
-        pool.paths[path] = _extended(pool, path, bit)
+        extend(pool, path, bit)
     return depth(pool, path)
 
 
@@ -71,6 +72,11 @@ def branch(pool: Pool, path: int, bit: int) -> int:
     pool.paths[pool.next_number] = _extended(pool, path, bit)
     pool.next_number += 1
     return pool.next_number - 1
+
+
+def extend(pool: Pool, path: int, bit: int) -> None:
+    """Let an advanced path itself go on with `bit`."""
+    pool.paths[path] = _extended(pool, path, bit)
 
 
 def release(pool: Pool, path: int) -> None:
