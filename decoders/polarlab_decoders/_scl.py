@@ -56,6 +56,7 @@ class Scl:
     )
 
     provides: ClassVar = ("cost",)
+    declares_contradictions: ClassVar = True
 
     @property
     def revision(self) -> int:

@@ -1,7 +1,7 @@
 """The Fano algorithm on the tree of SC decisions, one frame at a time.
 
-It keeps one path of a pool for each information bit. Those beyond the bit at which it stands are kept until it
-takes another branch, so going back, and going over the same ground again, compute nothing.
+It keeps one path of a pool for each information bit. Those beyond the bit at which it stands are
+kept until it takes another branch, so going back and going over the same ground compute nothing.
 """
 
 import math

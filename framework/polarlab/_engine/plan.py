@@ -127,6 +127,8 @@ class Plan:
         identity, label = point_identity(code, of_channel, of_decoder), self.experiment.label
         if sent:
             identity["sent"] = sent.identity
+        if revised := link.revised:
+            identity["revised"] = revised
         specs = spec, channel_spec, decoder_spec
         description = Description(
             id_of(identity),

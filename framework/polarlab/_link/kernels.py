@@ -19,11 +19,12 @@ def differences(
 
 
 @kernel
-def has_nan(llrs: NDArray[np.float32]) -> bool:
-    values, found = llrs.reshape(-1), False
-    for i in range(len(values)):
-        found |= values[i] != values[i]
-    return found
+def largest_size(llrs: NDArray[np.float32]) -> float:
+    """The largest |LLR|, or NaN if there is one: read as integers, sizes sort with NaN last."""
+    patterns, found = llrs.reshape(-1).view(np.int32), np.int32(0)
+    for i in range(len(patterns)):
+        found = max(found, np.int32(patterns[i] & 0x7FFFFFFF))
+    return np.int32(found).view(np.float32)  # type: ignore[return-value]
 
 
 @kernel

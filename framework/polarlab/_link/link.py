@@ -16,7 +16,7 @@ from polarlab import capabilities
 from polarlab._codes import rate_matching
 from polarlab._codes.code import Code
 from polarlab._errors import InputError, MalformedError
-from polarlab._link import answers
+from polarlab._link import answers, contradictions
 from polarlab._link.traces import traces_for
 from polarlab._parts import build
 from polarlab._parts.blame import Blame
@@ -32,7 +32,7 @@ from polarlab._parts.interfaces import (
 )
 from polarlab._parts.naming import name_of, spec_of
 from polarlab._parts.prepared import Prepared
-from polarlab._traffic import Frames, Sent, Traffic, page_size, whole_seed
+from polarlab._traffic import CERTAIN, Frames, Sent, Traffic, page_size, whole_seed
 
 if TYPE_CHECKING:
     from polarlab._trace.trace import Trace, Tracer
@@ -91,9 +91,31 @@ class Link:
                     f"The metric {name_of(metric)} may compare with the sent message, and with"
                     f" sent={sent.spec} there is none. cost and stops need none."
                 )
-        if self.code.crc is None and not capabilities.is_erasure(self.channel):
+        if self.code.crc is None and not self._meets_contradictions:
             warning = "With no CRC, a decoder that always finds a codeword accepts every frame."
             self.caveat = " ".join(filter(None, [self.caveat, warning]))
+
+    @functools.cached_property
+    def _meets_contradictions(self) -> bool:
+        """Whether what is sent can arrive as certain bits that fit no codeword."""
+        if self.sent is None or self.channel is None:
+            return False
+        with self.blame("channel", self.channel):
+            return contradictions.can_occur(self.code, self.channel, self.sent)
+
+    @property
+    def _declares_for_decoder(self) -> bool:
+        """Whether the link must look for contradictions. No decoder knows of the filler bits."""
+        return bool(self.code.filler) or not capabilities.declares_contradictions(self.decoder)
+
+    @property
+    def revised(self) -> list[str]:
+        """How this link's outcomes differ from those that an earlier release counted."""
+        with self.blame("decoder", self.decoder):
+            changes = capabilities.revised(self.decoder, self._block, self.channel)
+        if self._meets_contradictions and self._declares_for_decoder:
+            changes.append("contradictions are declared")
+        return changes
 
     def __repr__(self) -> str:
         return f"<Link of {spec_of(self.decoder, short=True)} {self._where}>"
@@ -170,14 +192,21 @@ class Link:
 
         LLRs that are `recovered` are the mother code's: N for each segment. A decoder that needs
         randomness takes each frame's from its number in `seeds`, which are 0, 1, ... by default.
+        An answer that contradicts an infinite LLR is a declared failure.
         """
-        mother = self._mother_llrs(llrs, recovered)
-        numbers = _numbers(seeds, len(mother))
+        rows, has_certain_bits = self._checked_llrs(llrs, recovered)
+        numbers, code = _numbers(seeds, len(rows)), self.code
+        if not recovered and (code.sent is not None or code.padding):
+            mother = np.ascontiguousarray(rate_matching.combine(code, rows))
+        else:
+            mother = rows.copy() if has_certain_bits else rows  # a decoder may write to its input
         self.prepare()
         with Blame("decoder", self.decoder, lambda: f"on {_frames_named(numbers)}"):
             decoded = answers.joined(self._decide(mother, numbers), self.code)
             if _kernels().exceeds_one(decoded.messages):
                 raise MalformedError(answers.NOT_BITS)
+        if has_certain_bits:
+            return contradictions.declared(decoded, code, rows, recovered=recovered)
         return decoded
 
     def errors(self, messages: ArrayLike, decoded: Decoded) -> NDArray[np.bool_]:
@@ -220,8 +249,8 @@ class Link:
                 payloads = rate_matching.split(code, messages)
                 blocks = self._watcher(received, self._seeds(numbers), payloads, sent)
             else:
-                # A decoder that wrote to its input would otherwise mislead the metrics.
-                blocks = self._decide(llrs.copy() if self._metrics else llrs, numbers)
+                # A decoder that wrote to its input would otherwise mislead what follows.
+                blocks = self._decide(llrs.copy() if self._metrics or self.sent else llrs, numbers)
             if observed := self._traces.observed:
                 sent = frames.codewords.reshape(-1, code.N)
                 traces = self._observe(llrs.reshape(-1, code.N).copy(), sent)
@@ -231,6 +260,8 @@ class Link:
             _kernels().differences(messages, decoded.messages, differs)
             if differs.max() > 1:
                 raise MalformedError(answers.NOT_BITS)
+        if self.sent and self._declares_for_decoder:
+            decoded = contradictions.declared(decoded, code, llrs, recovered=True)
         assert decoded.failed is not None
         return decoded, ~decoded.failed if self.sent else differs.view(bool) | decoded.failed
 
@@ -284,7 +315,8 @@ class Link:
                 self._observe = observer.observe(*setting, dict(observed))
         return prepared
 
-    def _mother_llrs(self, llrs: ArrayLike, recovered: bool) -> Llrs:
+    def _checked_llrs(self, llrs: ArrayLike, recovered: bool) -> tuple[Llrs, bool]:
+        """A user's LLRs as rows of float32, and whether any is infinite."""
         code, given = self.code, np.asarray(llrs)
         if given.ndim > 2 or given.dtype.kind not in "if" or not given.size:
             raise InputError("The LLRs must be real numbers, with one frame in each row.")
@@ -296,10 +328,10 @@ class Link:
             with np.errstate(over="ignore"):
                 given = given.astype(np.float32, order="C")
         rows = given.reshape(-1, width)
-        if _kernels().has_nan(rows):
+        largest = _kernels().largest_size(rows)
+        if np.isnan(largest):
             raise InputError(f"Frame {np.isnan(rows).any(axis=1).argmax()} holds a NaN.")
-        is_matched = not recovered and (code.sent is not None or code.padding)
-        return np.ascontiguousarray(rate_matching.combine(code, rows)) if is_matched else rows
+        return rows, largest >= CERTAIN
 
     def _decide(self, llrs: Llrs, numbers: Numbers) -> Decoded:
         """The checked answer for each block."""

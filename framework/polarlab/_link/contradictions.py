@@ -1,0 +1,44 @@
+"""Answers that the channel rules out.
+
+An infinite LLR makes a bit certain, so a codeword that disagrees with it was not sent. Most
+decoders never look: SC skips frozen bits, and ML takes the fewest contradictions. Where the input
+need not be one of the code's own words, the link declares such an answer a failure for them.
+"""
+
+import attrs
+import numpy as np
+
+from polarlab import capabilities
+from polarlab._codes.code import Code
+from polarlab._parts.interfaces import Channel, Decoded, Llrs
+from polarlab._traffic import CERTAIN, Sent, Traffic
+
+
+def declared(decoded: Decoded, code: Code, llrs: Llrs, *, recovered: bool) -> Decoded:
+    """`decoded`, with failures added where a message's codeword contradicts a certain bit.
+
+    `llrs` are the received ones, or the mother code's if they are `recovered`.
+    """
+    assert decoded.failed is not None
+    accepted = np.flatnonzero(~decoded.failed)
+    if not len(accepted) or (recovered and not _has_certain_bits(code, llrs)):
+        return decoded
+    encode = code.mother_codewords if recovered else code.encode
+    bits, seen = encode(decoded.messages[accepted]), llrs[accepted]
+    failed = decoded.failed.copy()
+    failed[accepted] = np.where(bits, seen >= CERTAIN, seen <= -CERTAIN).any(axis=1)
+    return attrs.evolve(decoded, failed=failed)
+
+
+def can_occur(code: Code, channel: Channel, sent: Sent) -> bool:
+    """Whether the channel makes bits certain, by its own word or in a fixed sample of frames."""
+    llrs = Traffic(code, channel, 0, sent).page(0).llrs
+    return capabilities.is_erasure(channel) or _has_certain_bits(code, llrs)
+
+
+def _has_certain_bits(code: Code, mother_llrs: Llrs) -> bool:
+    """Shortened bits do not count, as every codeword fits them."""
+    blocks = mother_llrs.reshape(-1, code.N)
+    is_ever_one, is_ever_zero = blocks.min(axis=0) <= -CERTAIN, blocks.max(axis=0) >= CERTAIN
+    is_ever_zero[code.shortened] = False
+    return bool((is_ever_one | is_ever_zero).any())
