@@ -4,6 +4,7 @@ import polarlab
 from polarlab_decoders._ae import Ae
 from polarlab_decoders._ascl import AdaptiveScl
 from polarlab_decoders._bp import Bp
+from polarlab_decoders._bp_list import BpList
 from polarlab_decoders._fano import Fano
 from polarlab_decoders._fast_scl import FastScl
 from polarlab_decoders._fixed import FixedSc, FixedScl
@@ -28,6 +29,7 @@ def polarlab_decoders() -> dict[str, type]:
         "ae": Ae,
         "ascl": AdaptiveScl,
         "bp": Bp,
+        "bp-list": BpList,
         "dsc-flip": DscFlip,
         "fano": Fano,
         "fast-scl": FastScl,

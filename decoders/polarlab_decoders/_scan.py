@@ -1,10 +1,6 @@
 """Soft cancellation."""
 
-from collections.abc import Callable
-
 import attrs
-import numpy as np
-from numpy.typing import NDArray
 
 import polarlab
 from polarlab_decoders._shared import iterative
@@ -19,14 +15,22 @@ class Scan(iterative.Iterative):
     `iterations` are as for `bp`.
 
     >>> decode = Scan(iterations=1, arithmetic="min-sum").prepare(polarlab.Code(4, [1, 2, 3]), None)
-    >>> decode(np.array([[4, 2, 3, -1]], np.float32)).soft.tolist()
+    >>> decode([[4, 2, 3, -1]]).soft.tolist()
     [[3.0, 1.0, 2.0, 1.0]]
     """
 
     iterations: int = iterative.iterations_parameter(4)
     early_stop: bool = iterative.early_stop_parameter(False)
 
-    def prepare(
-        self, code: polarlab.Code, channel: polarlab.Channel | None
-    ) -> Callable[[NDArray[np.float32]], polarlab.Decoded]:
-        return self._prepare(code, channel, self.iterations, self.early_stop, serial=True)
+    def prepare(self, code: polarlab.Code, channel: polarlab.Channel | None) -> iterative.Decode:
+        from polarlab import kit
+
+        self.check(code, channel)
+        bp = kit.bp(
+            code,
+            self.iterations,
+            schedule="scan",
+            early_stop=self.early_stop,
+            **self._check_node(channel),
+        )
+        return self._decoding(bp, channel)

@@ -11,7 +11,19 @@ import pytest
 import polarlab
 from polarlab.testing import check
 
-NAMES = ["ae", "bp", "fano", "fixed-sc", "fixed-scl", "ml", "osd", "scan", "soscl", "stack"]
+NAMES = [
+    "ae",
+    "bp",
+    "bp-list",
+    "fano",
+    "fixed-sc",
+    "fixed-scl",
+    "ml",
+    "osd",
+    "scan",
+    "soscl",
+    "stack",
+]
 
 
 @pytest.mark.slow

@@ -1,7 +1,7 @@
 """What BP and SCAN share: they pass the same messages on the same graph, in different orders."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 import polarlab
 from polarlab import limits
 from polarlab_decoders._shared import options
+
+if TYPE_CHECKING:
+    from polarlab import kit
+
+Decode = Callable[[NDArray[np.float32]], polarlab.Decoded]
 
 #: The largest N. The messages take up to 64 N log2(N) bytes.
 LENGTH = 1 << 16
@@ -45,38 +50,26 @@ class Iterative:
             raise polarlab.InputError("scale corrects min-sum, so it needs arithmetic=min-sum.")
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
+        """The code must fit the polar graph."""
         options.refuse_idle_guess(self.guess, channel)
-        limits.require("N for bp and scan", code.N, LENGTH)
+        limits.require("N for the polar graph", code.N, LENGTH)
         if code.constraints:
+            others = "scl, soscl, fano or osd" if code.checks is None else "bp or osd"
             raise polarlab.InputError(
-                "The graph of bp and scan has no place for dynamic frozen bits, and this code has"
-                f" {len(code.constraints)}. Use scl, soscl, fano or osd."
+                "The polar graph has no place for dynamic frozen bits, and this code has"
+                f" {len(code.constraints)}. Use {others}."
             )
 
-    def _prepare(
-        self,
-        code: polarlab.Code,
-        channel: polarlab.Channel | None,
-        iterations: int,
-        early_stop: bool,
-        *,
-        serial: bool,
-    ) -> Callable[[NDArray[np.float32]], polarlab.Decoded]:
-        from polarlab import kit
-        from polarlab_decoders._kernels import factor_graph
+    def _check_node(self, channel: polarlab.Channel | None) -> dict[str, Any]:
+        """The kit's arguments for it."""
+        arithmetic = options.arithmetic_for(self.arithmetic, channel)
+        return {"arithmetic": arithmetic, "weights": self.scale}
 
-        self.check(code, channel)
-        graph = factor_graph.Graph(code, serial)
-        exact = options.arithmetic_for(self.arithmetic, channel) == "exact"
-        settings = factor_graph.Options(
-            iterations, early_stop, exact, float(self.scale), code.systematic
-        )
+    def _decoding(self, bp: "kit.bp | kit.tanner_bp", channel: polarlab.Channel | None) -> Decode:
         ties_fail = options.needs_unique_answer(self.guess, channel)
 
         def decode(llrs: NDArray[np.float32]) -> polarlab.Decoded:
-            words, soft, done, tied = graph.decode(llrs, settings)
-            return kit.decide(
-                code, words, tied & ties_fail, counters={"iterations": done}, soft=soft
-            )
+            beliefs = bp(llrs)
+            return beliefs.decide(beliefs.undecided & ties_fail)
 
         return decode

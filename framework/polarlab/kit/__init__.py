@@ -2,6 +2,9 @@
 
 from polarlab._parts.prepared import nested
 from polarlab.kit import pool
+from polarlab.kit._bp.beliefs import Beliefs
+from polarlab.kit._bp.polar_decoder import BpDecoder as bp
+from polarlab.kit._bp.tanner_decoder import TannerBpDecoder as tanner_bp
 from polarlab.kit._decide import decide
 from polarlab.kit._history.calls import Observations
 from polarlab.kit._history.observer import SclObserver as scl_observer
@@ -24,6 +27,7 @@ from polarlab.kit._scl.shortlist import SclShortlist as scl_shortlist
 from polarlab.kit._scl.shortlist import Shortlist
 
 __all__ = [
+    "Beliefs",
     "BestPaths",
     "FinalList",
     "FrozenRules",
@@ -31,6 +35,7 @@ __all__ = [
     "Rules",
     "ScPaths",
     "Shortlist",
+    "bp",
     "decide",
     "f_exact",
     "f_min_sum",
@@ -45,4 +50,5 @@ __all__ = [
     "scl",
     "scl_observer",
     "scl_shortlist",
+    "tanner_bp",
 ]

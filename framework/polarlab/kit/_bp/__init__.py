@@ -1,0 +1,1 @@
+"""Belief propagation, with one frame in each lane."""
