@@ -68,7 +68,7 @@ class DscFlip:
     revision: ClassVar = 1
 
     def __init__(self, **given: Any) -> None:
-        self.__attrs_init__(**_with_order(given))  # type: ignore[attr-defined]
+        self.__attrs_init__(**_with_order(given))
         _alpha(self)
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
@@ -129,7 +129,7 @@ class SclFlip(ListReach):
     revision: ClassVar = 1
 
     def __init__(self, **given: Any) -> None:
-        self.__attrs_init__(**_with_order(given))  # type: ignore[attr-defined]
+        self.__attrs_init__(**_with_order(given))
         _alpha(self)
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:

@@ -3,6 +3,7 @@
 import pytest
 
 import polarlab
+from polarlab._report import labels
 
 
 def errors(lab, spec, ebn0, frames, decoder):
@@ -50,3 +51,10 @@ def test_orbgrand_refuses_a_search_that_would_not_end():
     with pytest.raises(polarlab.InputError, match="64 parity bits"):
         polarlab.link("rm:r=3,m=7", "biawgn:ebn0=3", "orbgrand")
     polarlab.link("rm:r=3,m=7", "biawgn:ebn0=3", "orbgrand:cap=1e6")
+
+
+def test_a_heading_can_be_typed_again():
+    """Without its arithmetic, the heading bp:scale=1 would name min-sum."""
+    results = polarlab.run("rm:r=1,m=3", "bsc:p=0.1", "bp", frames=1, workers=1)
+    heading = labels.short(results[0].specs["decoder"])
+    assert polarlab.decoder(heading) == polarlab.decoder("bp")

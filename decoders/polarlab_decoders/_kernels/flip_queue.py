@@ -70,7 +70,12 @@ def _is_before(queue: Queues, row: int, place: int, metric: float, parent: int) 
 
 @inline
 def _merge(
-    queue: Queues, row: int, parent: int, metrics: Floats, lasts: Indices, moved: Indices
+    queue: Queues,
+    row: int,
+    parent: int,
+    metrics: NDArray[np.float32],
+    lasts: Indices,
+    moved: Indices,
 ) -> None:
     """Insert the children of `parent`, which come in ascending order, from the back."""
     room, old = queue.metrics.shape[1], queue.sizes[row] - 1

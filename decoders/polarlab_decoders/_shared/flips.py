@@ -49,7 +49,7 @@ class FlipSearch:
             answer.messages[frames[passed]], failed[frames] = messages[passed], ~passed
         if "cost" in answer.traces:
             costs = answer.traces["cost"]
-            for name in costs.dtype.names:
+            for name in costs.dtype.names or ():
                 costs[name] *= made + 1  # flips change no pass's work
         return attrs.evolve(answer, counters={"attempts": made})
 

@@ -45,7 +45,7 @@ class Iterative:
     def __init__(self, **given: Any) -> None:
         if "scale" in given:
             given.setdefault("arithmetic", "min-sum")
-        self.__attrs_init__(**given)  # type: ignore[attr-defined]
+        self.__attrs_init__(**given)
         if self.scale != 1 and self.arithmetic == "exact":
             raise polarlab.InputError("scale corrects min-sum, so it needs arithmetic=min-sum.")
 

@@ -79,10 +79,14 @@ def _split(specs: Sequence[Spec]) -> tuple[Spec, list[Spec]]:
 
 
 def _default_choices(specs: Sequence[Spec]) -> dict[str, list[str]]:
-    """By a part's name, the choices and seeds whose only value is the default."""
+    """By a part's name, the choices and seeds whose only value is the default.
+
+    A default that has changed between releases is worth stating, so it is not among them.
+    """
+    declared = {spec.name: spec.declared() for spec in specs}
     dull: dict[str, list[str]] = {spec.name: [] for spec in specs}
     for (name, key), text in _unchanged_defaults(specs).items():
-        if key == "seed" or number(text) is None:
+        if (key == "seed" or number(text) is None) and declared[name][key].formerly is None:
             dull[name].append(key)
     return dull
 

@@ -19,6 +19,8 @@ VALUES = {"N": 32, "K": 16, "r": 2, "m": 5, "channel": "(biawgn:ebn0=2)", "path"
 SETTINGS = {"ebn0": 1, "epsilon": 0.3, "p": 0.1}
 SPECS = {"paper": "name=proposed", "nr": "link=uplink,A=12,E=40", "ebch": "N=32,K=16"}
 SPECS["best"] = "N=128,K=64,L=32"
+# The fit takes a third of a second for each code, and changes no decision. See VARIANTS.
+SPECS["soscl"] = "calibrate=false"
 # Each of these compiles kernels of its own, or takes another path through them.
 VARIANTS = [
     "sc:arithmetic=exact",
@@ -26,6 +28,7 @@ VARIANTS = [
     "scl:L=5,arithmetic=exact",
     "scl:L=64",
     "sc:guess=true",
+    "soscl",
     "scl:guess=true",
     "sci:guess=true",
     "sci:threshold=0",
@@ -102,7 +105,7 @@ def codes_of_every_size(options):
 
 @pytest.mark.parametrize("name", built_ins("decoder"))
 def test_noiseless_round_trips_for_every_size(name):
-    decoder, channel = polarlab.decoder(name), polarlab.channel("bsc:p=0.01")
+    decoder, channel = polarlab.decoder(spec("decoder", name)), polarlab.channel("bsc:p=0.01")
     options = "" if takes(decoder, polarlab.code("rm:r=1,m=3"), channel) else ",crc=0x3,crc_width=1"
     codes = [code for code in codes_of_every_size(options) if takes(decoder, code, channel)]
     assert len(codes) > 20
