@@ -13,13 +13,14 @@ from polarlab.maths import bit_channels
 from polarlab.maths.distributions import distributions_of
 from polarlab.maths.linear import crc_as_frozen_bits
 from polarlab_decoders._shared import cost, early_crc, linear, options
+from polarlab_decoders._shared.list_reach import ListReach
 
 if TYPE_CHECKING:
     from polarlab import kit
 
 
 @attrs.frozen
-class Scl:
+class Scl(ListReach):
     """SC list decoding, CRC-aided where the code has a CRC.
 
     Each information bit doubles the paths, and the L of least metric survive. Of equal metrics,

@@ -18,8 +18,8 @@ class Cost:
     """The mean, median, 99th percentile and maximum of each count of a decoder's work.
 
     It takes every counter, and every field of the trace `cost`. A percentile is the least value
-    that so many frames do not exceed. Above 4,095 it can be up to 0.8% too high, and is then
-    shown with a ~; means and maxima are always exact.
+    that so many frames do not exceed. Above 4,095, or for floats, it can be up to 0.8% too high,
+    and is then shown with a ~. Means and maxima are always exact.
 
     >>> counts = Cost().count_columns({"passes": np.array([1, 1, 1, 17])})
     >>> Cost().report(counts, frames=4)["summary"]
@@ -36,7 +36,7 @@ class Cost:
         return self.count_columns({**fields, **batch.decoded.counters})
 
     def count_columns(self, columns: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
-        """The counts of named columns, which have one whole number for each frame."""
+        """The counts of named columns, which have one number for each frame."""
         counts: dict[str, Any] = {}
         for name, values in columns.items():
             counts |= wide_histograms.count(name, np.asarray(values))
@@ -72,5 +72,6 @@ def _cell(figures: Mapping[str, Any]) -> str:
     words = [f"{mean:.4g}" if abs(mean) < 1000 else f"{mean:,.0f}"]
     for name in _PERCENTS:
         is_rounded = figures.get(f"{name}_low", figures[name]) != figures[name]
-        words.append(f"{'~' * is_rounded}{figures[name]:,}")
+        word = f"{figures[name]:.4g}" if isinstance(figures[name], float) else f"{figures[name]:,}"
+        words.append(f"~{word}" if is_rounded else word)
     return " / ".join(words)

@@ -212,3 +212,13 @@ def test_a_weighted_estimate():
     stored = {one.id: (one.repeats, one.bler) for one in polarlab.load("weighted")}
     assert stored == {record.id: (16, record.bler), new.id: (16, new.bler)}
     assert len(stored) == 2
+
+
+def test_vectors_are_written_as_they_were():
+    setting = "--code rm:r=1,m=3 --channel biawgn:ebn0=0 --decoder fixed-scl:L=2 --frame 1"
+    assert execute(["vectors", *setting.split(), "--out", "again"]) == 0
+    stored, again = np.load("vectors/vectors.npz"), np.load("again/vectors.npz")
+    assert all(np.array_equal(stored[name], again[name]) for name in stored)
+    assert (
+        Path("again/llrs.hex").read_text().split() == Path("vectors/llrs.hex").read_text().split()
+    )

@@ -49,8 +49,8 @@ class Watcher:
             obstacle = None if probing.uses_kit(decide, code) else "gives no trace 'cost'"
         if obstacle and needed_by:
             raise InputError(
-                f"The metric {next(iter(needed_by.values()))} follows the passes of sc, scl or a"
-                f" decoder built on them, and this one {obstacle}."
+                f"The metric {next(iter(needed_by.values()))} follows the passes of a decoder that"
+                f" is built on the kit, and this one {obstacle}. Use scl."
             )
         if obstacle:
             self._wants.clear()

@@ -1,11 +1,12 @@
-"""Histograms of whole numbers of any size, as counts that stay small and merge in any order.
+"""Histograms of numbers of any size, as counts that stay small and merge in any order.
 
-Numbers under 4,096 have a bin each. Larger ones share a bin with those that have the same leading
-8 bits, and each such bin also keeps the least and the greatest that fell in it. A run of 32 bins
-has a key of its own, which appears only once one of them is used.
+Whole numbers under 4,096 have a bin each. Larger ones, and floats, share a bin with those that have
+the same leading 8 bits, and each such bin also keeps the least and the greatest that fell in it. A
+run of 32 bins has a key of its own, which appears only once one of them is used.
 """
 
 import collections
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,16 +16,27 @@ from numpy.typing import NDArray
 
 _EXACT_BITS, _KEPT_BITS, _RUN = 12, 8, 32
 _BINS_OF_A_WIDTH = 2 << _EXACT_BITS  # both signs
+#: Floats are binned by their bit patterns, less so many bits, from this bin on either side.
+_FLOAT_SHIFT, _FLOAT_ZERO = 53 - _KEPT_BITS, 3 << 18
 _MAXIMUM = " (maximum)"  # the engine merges a key that ends so by its maximum
 
 
 def count(name: str, values: NDArray[Any]) -> dict[str, Any]:
-    """The counts of one whole number for each frame."""
-    values = values if values.dtype == np.uint64 else values.astype(np.int64)
-    bits = np.frexp(np.where(values < 0, ~values, values))[1].astype(np.int64)
-    shifts = np.where(bits > _EXACT_BITS, bits - _KEPT_BITS, 0)
-    leading = (values >> shifts.astype(values.dtype)).astype(np.int64)
-    bins = shifts * _BINS_OF_A_WIDTH + leading + _BINS_OF_A_WIDTH // 2
+    """The counts of one number for each frame."""
+    total: float
+    if values.dtype.kind == "f":
+        total, values = (
+            math.fsum(values.tolist()),
+            _mirrored((values + np.float64(0)).view(np.int64)),
+        )
+        shifts, bins = np.full(len(values), _FLOAT_SHIFT), _FLOAT_ZERO + (values >> _FLOAT_SHIFT)
+    else:
+        values = values if values.dtype == np.uint64 else values.astype(np.int64)
+        total = (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+        bits = np.frexp(np.where(values < 0, ~values, values))[1].astype(np.int64)
+        shifts = np.where(bits > _EXACT_BITS, bits - _KEPT_BITS, 0)
+        leading = (values >> shifts.astype(values.dtype)).astype(np.int64)
+        bins = shifts * _BINS_OF_A_WIDTH + leading + _BINS_OF_A_WIDTH // 2
     is_used = np.bincount(bins // _RUN) > 0
     runs, cells = np.flatnonzero(is_used), (is_used.cumsum() - 1)[bins // _RUN] * _RUN + bins % _RUN
     frames = np.bincount(cells, minlength=len(runs) * _RUN).reshape(-1, _RUN)
@@ -33,7 +45,6 @@ def count(name: str, values: NDArray[Any]) -> dict[str, Any]:
     ends = np.zeros((2, frames.size), np.int64)
     np.maximum.at(ends[0], cells, (1 << shifts) - 1 - offsets)
     np.maximum.at(ends[1], cells, offsets)
-    total = (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
     counts: dict[str, Any] = {f"{name} sum": total}
     for k, run in enumerate(runs.tolist()):
         counts[f"{name} {run}"] = frames[k]
@@ -42,12 +53,27 @@ def count(name: str, values: NDArray[Any]) -> dict[str, Any]:
     return counts
 
 
+def _mirrored(patterns: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The bit patterns of floats as integers in the same order, and back."""
+    return np.where(patterns < 0, patterns ^ np.iinfo(np.int64).max, patterns)
+
+
+def _ends(number: int, below_top: int, above_bottom: int) -> tuple[float, float]:
+    """The least and the greatest value in a bin, from their distances to its far sides."""
+    shift, place = divmod(number, _BINS_OF_A_WIDTH)
+    start, is_float = place - _BINS_OF_A_WIDTH // 2 << shift, shift >= 64
+    if is_float:
+        shift, start = _FLOAT_SHIFT, number - _FLOAT_ZERO << _FLOAT_SHIFT
+    ends = start + (1 << shift) - 1 - below_top, start + above_bottom
+    return tuple(_mirrored(np.array(ends)).view(np.float64).tolist()) if is_float else ends
+
+
 @attrs.frozen
 class Histogram:
     """`bins` holds (least, greatest, frames) for each bin that is used, in increasing order."""
 
-    bins: list[tuple[int, int, int]]
-    total: int
+    bins: list[tuple[float, float, int]]
+    total: float
 
     @property
     def frames(self) -> int:
@@ -57,7 +83,7 @@ class Histogram:
     def mean(self) -> float:
         return self.total / self.frames
 
-    def percentile(self, percent: int) -> tuple[int, int]:
+    def percentile(self, percent: int) -> tuple[float, float]:
         """Bounds on the least value that this share of the frames does not exceed."""
         rank = -(-self.frames * percent // 100)
         for least, greatest, frames in self.bins:
@@ -80,10 +106,9 @@ def join(counts: Mapping[str, Any]) -> dict[str, Histogram]:
             continue
         ends = counts.get(key + _MAXIMUM, np.zeros((2, _RUN), np.int64))
         for k in np.flatnonzero(frames).tolist():
-            shift, place = divmod(int(run) * _RUN + k, _BINS_OF_A_WIDTH)
-            start = place - _BINS_OF_A_WIDTH // 2 << shift
-            least = start + (1 << shift) - 1 - int(ends[0, k])
-            bins[name].append((least, start + int(ends[1, k]), int(frames[k])))
+            least, greatest = _ends(int(run) * _RUN + k, *ends[:, k].tolist())
+            bins[name].append((least, greatest, int(frames[k])))
     return {
-        name: Histogram(sorted(bins[name]), int(counts[f"{name} sum"])) for name in sorted(bins)
+        name: Histogram(sorted(bins[name]), np.asarray(counts[f"{name} sum"]).item())
+        for name in sorted(bins)
     }

@@ -91,8 +91,14 @@ def test_a_resumed_run_reports_counters_and_the_trace(tmp_path):
     assert found["median_low"] <= true["median"] <= found["median"]
 
 
+@attrs.frozen
+class Silent:
+    def prepare(self, code, channel):
+        return lambda llrs: code.message_of(llrs < 0)
+
+
 def test_a_decoder_that_counts_nothing_is_said_to():
-    results = polarlab.run(*SETTING, "ae:M=2", "cost", frames=10, workers=1)
+    results = polarlab.run(*SETTING, Silent(), "cost", frames=10, workers=1)
     assert "counts nothing" in results[0].metrics["cost"]["summary"]
 
 
@@ -100,3 +106,12 @@ def test_a_trace_of_floats_is_refused():
     decoded = polarlab.Decoded(np.zeros((2, 1)), traces={"cost": np.ones(2)})
     with pytest.raises(polarlab.InputError, match="structured array"):
         Cost().count(polarlab.Batch(None, None, None, None, decoded, 0))
+
+
+@given(st.lists(st.floats(-(2.0**99), 2.0**99, width=32), min_size=2, max_size=60))
+def test_the_percentiles_of_floats_lie_within_their_bins(values):
+    counts = counts_of(np.float32(values[:1]), np.array(values[1:]))
+    figures, ordered = Cost().report(sums.for_report(counts), len(values))["work"], sorted(values)
+    median = ordered[(len(values) - 1) // 2]
+    assert figures["max"] == ordered[-1]
+    assert figures["median_low"] <= median <= figures["median"] <= median + abs(median) / 127
