@@ -167,6 +167,7 @@ class Coordinator:
         def deliver(future: "Future[Outcome]") -> None:
             self._answers.put((live, task, future, time.monotonic()))
 
+        live.point.last_task = time.monotonic()
         with self._interrupts.allowed(not self._pool.is_remote):
             self._pool.submit(task).add_done_callback(deliver)
         self._in_flight += 1

@@ -1,5 +1,6 @@
 """One point of a run, with the estimator that is working on it."""
 
+import math
 from typing import Any
 
 import attrs
@@ -22,6 +23,8 @@ class Point:
         self.metrics, self.rule, self._without_sampler = metrics, rule, description
         self.estimator = self._estimator_of(job)
         self.is_started = self.is_skipped = False
+        #: When a task of this point was last handed out, by `time.monotonic`.
+        self.last_task = -math.inf
         self._wall_clock = WallClock()
 
     def _estimator_of(self, job: Job) -> Estimator:
@@ -71,7 +74,7 @@ class WallClock:
 
     _covered: float = 0
     _shared: float = 0
-    _latest: float = float("-inf")
+    _latest: float = -math.inf
 
     def charge(self, seconds: float, ended: float, workers: int) -> float:
         """The wall time that a task of `seconds` adds, if it ended at the time `ended`."""

@@ -1,6 +1,7 @@
-"""Shows a run as it goes, on standard error: redrawn in a terminal, plain lines elsewhere."""
+"""Shows a run as it goes: redrawn in a terminal or a notebook, and as plain lines elsewhere."""
 
 import contextlib
+import importlib
 import logging
 import math
 import sys
@@ -8,60 +9,57 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import attrs
 from rich.live import Live
 from rich.text import Text
 
 from polarlab import terminal
 from polarlab._engine.agenda import Agenda
-from polarlab._engine.forecast import Forecast, forecast
+from polarlab._engine.forecast import forecast
 from polarlab._engine.point import Point
 from polarlab._estimators.protocol import SECONDS_TO_KNOW_SPEED
 from polarlab._report import table
-from polarlab._results.record import Record
+from polarlab._run import overview
 from polarlab.maths.intervals import interval
 
-_LONG = 2 * 3600  # seconds; a plain run that has more left is told of the samplers
-#: A terminal needs this many lines for a plot, which gets the curves that it can tell apart.
-_TALL, _CURVES = 20, 16
+#: A run that counts errors, and has more seconds left than this, is told of the samplers.
+_LONG = 2 * 3600
+#: The lines that a plot must leave for the table in a terminal.
+_FEWEST_TABLE_LINES = 7
+_NOTEBOOK_WIDTH, _NOTEBOOK_HEIGHT = 100, 30
+#: Unless progress was asked for, a notebook shows none for a run of fewer seconds.
+_NOTEBOOK_DELAY = 0.3
 
 
 class Progress:
-    """Only warns of a long run. `update` is called often, and subclasses draw when it is time."""
+    """Draws nothing, but warns of a long run. Subclasses draw whenever `update` finds it due."""
 
     def __init__(self, agenda: Agenda, warns: bool = True) -> None:
         self._agenda, self._began, self._due = agenda, time.monotonic(), 0.0
-        plan = agenda.plan
-        may_take_long = plan.counts_errors and not plan.rule.seconds
+        may_take_long = agenda.plan.counts_errors and not agenda.plan.rule.seconds
         self._advice_due = 2.0 if warns and may_take_long else math.inf
 
     def update(self) -> None:
         if (elapsed := time.monotonic() - self._began) >= self._advice_due:
-            self._advice_due = math.inf if self._advise() else 1.5 * elapsed
+            self._advice_due = math.inf if self._warn_if_long() else 1.5 * elapsed
         if elapsed >= self._due:
             wait = self._draw(elapsed)
             cost = time.monotonic() - self._began - elapsed
             self._due = elapsed + max(wait, min(20 * cost, 5))  # large runs are slow to draw
 
-    def _advise(self) -> bool:
-        if is_long := (left := forecast(self._agenda)).seconds >= _LONG:
-            experiment = self._agenda.plan.experiment
-            instead = ", with --precision in place of --errors" * bool(experiment.errors)
-            advice = f" At low error rates, --sampler auto is far quicker{instead}."
-            logging.getLogger("polarlab").warning(
-                f"This run needs {_time_left(left)} to reach its limits."
-                + advice * (not experiment.sent)
-            )
-        return is_long
+    def _warn_if_long(self) -> bool:
+        if (left := forecast(self._agenda)).seconds < _LONG:
+            return False
+        experiment = self._agenda.plan.experiment
+        message = f"This run needs {overview.time_left(left)} to reach its limits."
+        if not experiment.sent:
+            message += " At low error rates, --sampler auto is far quicker"
+            message += ", with --precision in place of --errors." if experiment.errors else "."
+        logging.getLogger("polarlab").warning(message)
+        return True
 
     def _draw(self, elapsed: float) -> float:
         """Draw, and say how many seconds to wait before drawing again."""
         return math.inf
-
-    def _status(self, points: list[Point], elapsed: float) -> str:
-        done = f"{_count_done(points)} of {len(points)} points done in {_duration(elapsed)}"
-        left = forecast(self._agenda)
-        return f"{done}, {_time_left(left)} left." if left.seconds >= 1 else f"{done}."
 
 
 class _Lines(Progress):
@@ -72,30 +70,33 @@ class _Lines(Progress):
         self._frames: dict[Point, int] = {}
 
     def _draw(self, elapsed: float) -> float:
-        points = self._agenda.points()
-        moved = [
-            point
-            for point in (points if elapsed >= 1 else ())
-            if point.estimator.seconds >= SECONDS_TO_KNOW_SPEED and not point.is_done
-            if point.estimator.frames > self._frames.get(point, 0)
-        ]
+        if elapsed < 1:
+            return 1
+        points, console = self._agenda.points(), terminal.err()
+        moved = [point for point in points if self._has_moved(point)]
         for point in moved:
             self._frames[point] = point.estimator.frames
-            record = _snapshot(point)
-            cells, rate = table.count_cells(record), table.rate_name(record)
-            errors = (
-                f"{record.repeats} repeats" if record.is_weighted else f"{cells['errors']} errors"
-            )
-            terminal.err().print(
-                f"[{_count_done(points)}/{len(points)}] {table.name_of(record)}:"
-                f" {cells['frames']} frames, {errors}, {rate} {cells[rate]}"
-                f" ({cells['95% interval']}), {cells['frames/s']} frames/s,"
-                f" {_duration(point.estimator.seconds_left())} left",
-                soft_wrap=True,
-            )
+            done = f"[{overview.count_done(points)}/{len(points)}]"
+            console.print(f"{done} {_line_of(point)}", soft_wrap=True)
         if moved and len(points) > 1:
-            terminal.err().print(self._status(points, elapsed), soft_wrap=True)
+            console.print(overview.status(self._agenda, elapsed), soft_wrap=True)
         return min(60, max(1, elapsed / 30))
+
+    def _has_moved(self, point: Point) -> bool:
+        if point.is_done or point.estimator.seconds < SECONDS_TO_KNOW_SPEED:
+            return False
+        return point.estimator.frames != self._frames.get(point, 0)
+
+
+def _line_of(point: Point) -> str:
+    record = overview.snapshot(point)
+    cells, rate = table.count_cells(record), table.rate_name(record)
+    errors = f"{record.repeats} repeats" if record.is_weighted else f"{cells['errors']} errors"
+    return (
+        f"{table.name_of(record)}: {cells['frames']} frames, {errors}, {rate} {cells[rate]}"
+        f" ({cells['95% interval']}), {cells['frames/s']} frames/s,"
+        f" {overview.duration(point.estimator.seconds_left())} left"
+    )
 
 
 class _Screen(Progress):
@@ -106,49 +107,47 @@ class _Screen(Progress):
         self._live, self._plot, self._plot_due = live, list[Text](), 1.0 if draws else math.inf
 
     def _draw(self, elapsed: float) -> float:
-        points, console = self._agenda.points(), self._live.console
+        points, (width, height) = self._agenda.points(), self._live.console.size
+        height -= 3  # for a blank line, the status and the cursor
         if elapsed >= self._plot_due:
-            self._plot, self._plot_due = self._plot_of(points), elapsed + 1
-        rows = self._table_of(points, console.height - 3 - len(self._plot))
-        status = f"{self._status(points, elapsed)} Ctrl-C stops and prints."
+            room = min(height - _FEWEST_TABLE_LINES, 2 * height // 3)
+            self._plot, self._plot_due = overview.plot_of(points, width, room), elapsed + 1
+        rows = overview.table_of(points, width, height - len(self._plot))
+        status = f"{overview.status(self._agenda, elapsed)} Ctrl-C stops and prints."
         lines = [*self._plot, *(Text(*line) for line in [*rows, ("", ""), (status, "dim")])]
         self._live.update(Text("\n", no_wrap=True, overflow="ellipsis").join(lines), refresh=True)
         return 0.2
 
-    def _plot_of(self, points: list[Point]) -> list[Text]:
-        from polarlab._report.drawing import figures_of
-        from polarlab.figures._terminal import draw
 
-        console = self._live.console
-        records = [_snapshot(point) for point in points if point.estimator.has_estimate]
-        if console.height < _TALL or len({record.channel for record in records}) < 2:
-            return []
-        for figure in figures_of(records)[:1]:
-            untitled = attrs.evolve(figure, series=figure.series[:_CURVES], title="", ylabel="")
-            text = draw(untitled, console.width, colour=True, rows=min(console.height // 2 - 2, 19))
-            if text.count("\n") < console.height - 3:
-                return list(Text.from_ansi(text).split("\n"))
-        return []
+class _Notebook(Progress):
+    """One output of the cell, which is updated in place. It needs no widgets."""
 
-    def _table_of(self, points: list[Point], height: int) -> list[table.Line]:
-        """Finished points make way first."""
-        started = [point for point in points if point.is_started or point.is_skipped]
-        running = [point for point in started if not (point.is_done or point.is_skipped)]
-        shown = {*running[:height], *started[max(len(started) - height, 0) :]}
-        rows = [(_snapshot(point), point) for point in started if point in shown]
-        left = {id(r): _duration(p.estimator.seconds_left()) for r, p in rows if p in running}
+    def __init__(self, agenda: Agenda, delay: float) -> None:
+        super().__init__(agenda)
+        self._due = delay
+        self._output: Any = None
 
-        def cells(record: Record) -> table.Cells:
-            return table.count_cells(record) | {"left": left.get(id(record), "")}
+    def _draw(self, elapsed: float) -> float:
+        rows = overview.table_of(self._agenda.points(), _NOTEBOOK_WIDTH, _NOTEBOOK_HEIGHT)
+        lines = [text for text, _ in rows]
+        self._show("\n".join([*lines, "", overview.status(self._agenda, elapsed)]))
+        return 0.5
 
-        records, width = [record for record, _ in rows], self._live.console.width
-        while len(lines := list(table.lines_of(records, width, cells))) > height and records:
-            records.remove(next((r for r in records if id(r) not in left), records[-1]))
-        return lines
+    def close(self) -> None:
+        """Leave only the status, since the results print as a table of their own."""
+        if self._output is not None:
+            self._show(overview.status(self._agenda, time.monotonic() - self._began))
+
+    def _show(self, text: str) -> None:
+        if self._output is None:
+            display = importlib.import_module("IPython.display").display
+            self._output = display({"text/plain": text}, raw=True, display_id=True)
+        else:
+            self._output.update({"text/plain": text}, raw=True)
 
 
-class _MakeWay:
-    """A `sys.breakpointhook` that takes the display down first."""
+class _BreakpointHook:
+    """A `sys.breakpointhook` that takes the display down before the debugger starts."""
 
     def __init__(self, live: Live, debugger: Callable[..., Any]) -> None:
         self._live, self._debugger = live, debugger
@@ -164,45 +163,33 @@ class _MakeWay:
 def shown(agenda: Agenda, wanted: bool | None, draws: bool) -> Iterator[Progress]:
     """The display that suits standard error, or none if it is not `wanted`.
 
-    With None, only a terminal gets one, but a long run is warned of anywhere.
+    With None, only a terminal or a notebook gets one, but a long run is warned of anywhere.
     """
-    console, warns = terminal.err(), wanted is not False
-    wanted = bool(sys.stderr and sys.stderr.isatty()) if wanted is None else wanted
-    if wanted:
-        interval(0, 1)  # imports scipy now, while the workers start, rather than while they wait
-    if not wanted or terminal.is_plain(console):
-        yield _Lines(agenda) if wanted else Progress(agenda, warns)
+    console = terminal.err()
+    is_watched = console.is_jupyter or bool(sys.stderr and sys.stderr.isatty())
+    if wanted is False or not (wanted or is_watched):
+        yield Progress(agenda, warns=wanted is None)
         return
-    debugger = sys.breakpointhook
+    interval(0, 1)  # imports scipy now, while the workers start, rather than while they wait
+    if console.is_jupyter:
+        with contextlib.closing(_Notebook(agenda, 0 if wanted else _NOTEBOOK_DELAY)) as notebook:
+            yield notebook
+    elif terminal.is_plain(console):
+        yield _Lines(agenda)
+    else:
+        with _live_display() as live:
+            yield _Screen(agenda, live, draws)
+
+
+@contextlib.contextmanager
+def _live_display() -> Iterator[Live]:
+    console, debugger = terminal.err(), sys.breakpointhook
     keeps_stdout = sys.stdout.isatty()  # a print there would tear the display
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=keeps_stdout)
     with live:
         console.show_cursor()  # kill -9 or Ctrl-Z would leave the shell with none
-        sys.breakpointhook = _MakeWay(live, debugger)
+        sys.breakpointhook = _BreakpointHook(live, debugger)
         try:
-            yield _Screen(agenda, live, draws)
+            yield live
         finally:
             sys.breakpointhook = debugger
-
-
-def _snapshot(point: Point) -> Record:
-    """Doubts wait for the end, as the first repeats always raise some."""
-    record = point.record(status="skipped" if point.is_skipped else "done")
-    return record if point.is_done else attrs.evolve(record, doubts=())
-
-
-def _count_done(points: list[Point]) -> int:
-    return sum(point.is_done or point.is_skipped for point in points)
-
-
-def _time_left(left: Forecast) -> str:
-    return f"{'at least' if left.is_lower_bound else 'about'} {_duration(left.seconds)}"
-
-
-def _duration(seconds: float | None) -> str:
-    if seconds is None:
-        return "?"
-    for length, unit in ((365 * 86400, " years"), (86400, "d"), (3600, "h"), (60, "m")):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f}{unit}"
-    return f"{seconds:.0f}s"

@@ -1,13 +1,17 @@
 import io
 import itertools
 import sys
+from types import SimpleNamespace
 
 import pytest
 from rich.console import Console
 
 import polarlab
 from polarlab import terminal
-from polarlab._run import progress
+from polarlab._engine.agenda import Agenda
+from polarlab._engine.experiment import Experiment
+from polarlab._engine.plan import Plan
+from polarlab._run import overview, progress
 
 pytestmark = pytest.mark.usefixtures("parts")
 
@@ -68,3 +72,29 @@ def test_a_breakpoint_stops_in_the_plugin_with_the_display_down(screen, monkeypa
     monkeypatch.setattr(sys, "breakpointhook", debugger)
     run(Curious())
     assert stops == [("prepare", True)] and sys.breakpointhook is debugger
+
+
+def test_the_point_in_work_has_a_row_however_many_are_unfinished():
+    experiment = Experiment(code="rm:r=1,m=3", channel="bsc:p=0.01:0.01:0.2", decoder="hard")
+    points = Agenda(Plan(experiment)).points()
+    for point in points:
+        point.is_started = True
+    for k, point in enumerate(points):
+        point.last_task = k
+        text = "\n".join(text for text, _ in overview.table_of(points, 80, 5))
+        assert f"p={point.job.channel.p} " in text and text.count("\n") < 5
+
+
+def test_a_notebook_gets_one_output_that_is_updated(screen, monkeypatch):
+    stream, outputs = screen(is_terminal=False), []
+    terminal.err().is_jupyter = True
+
+    def display(content, raw, display_id):
+        outputs.append(versions := [content["text/plain"]])
+        return SimpleNamespace(update=lambda content, raw: versions.append(content["text/plain"]))
+
+    monkeypatch.setitem(sys.modules, "IPython.display", SimpleNamespace(display=display))
+    polarlab.run("rm:r=1,m=3", "bsc:p=0.1,0.2", "hard", frames=300, workers=1)
+    (versions,) = outputs
+    assert "95% interval" in versions[-2] and versions[-1].startswith("2 of 2 points done")
+    assert not stream.getvalue()
