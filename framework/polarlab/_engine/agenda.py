@@ -25,6 +25,8 @@ class Agenda:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.schedules: list[Schedule] = []
+        #: Those of the schedules whose decoder must not be sent to workers.
+        self.in_this_process: list[Schedule] = []
         #: The points that are known from the start, each curve's from noisy to clean.
         self.curves: list[list[Point]] = []
         self._listed: list[Point] = []
@@ -35,20 +37,27 @@ class Agenda:
                 for decoder in plan.decoders:
                     point_at = functools.partial(plan.point, spec, code, decoder=decoder, sent=sent)
                     if plan.experiment.target_bler:
-                        self._add_searches(point_at, groups, code)
+                        schedules = self._searches_of(point_at, groups, code)
                     else:
-                        self._add_curves(point_at, groups)
+                        schedules = self._curves_of(point_at, groups)
+                    self.schedules += schedules
+                    if plan.is_single_process(decoder):
+                        self.in_this_process += schedules
         plan.skipper.require_some(self.schedules, "point")
 
-    def _add_searches(self, point_at: _PointAt, groups: list[list[int]], code: Code) -> None:
+    def _searches_of(
+        self, point_at: _PointAt, groups: list[list[int]], code: Code
+    ) -> list[Schedule]:
         """Each group has the positions of a curve's channels, from which its search starts."""
         targets = self.plan.experiment.target_bler
+        searches: list[Schedule] = []
         for group in groups:
             with self.plan.skipper.invalid():
                 starts = [self.plan.channels[k] for k in group]
-                self.schedules.append(TargetSearch(starts, code, targets, point_at))
+                searches.append(TargetSearch(starts, code, targets, point_at))
+        return searches
 
-    def _add_curves(self, point_at: _PointAt, groups: list[list[int]]) -> None:
+    def _curves_of(self, point_at: _PointAt, groups: list[list[int]]) -> list[Schedule]:
         points: dict[int, Point] = {}
         for k, channel in enumerate(self.plan.channels):
             with self.plan.skipper.invalid():
@@ -60,9 +69,8 @@ class Agenda:
         self.curves += curves
         # False alarms need not fall with the noise, so none of their points is skipped.
         if self.plan.has_default_limits and not any(point.job.sent for point in points.values()):
-            self.schedules += map(NoisyToClean, curves)
-        else:
-            self.schedules += map(SinglePoint, points.values())
+            return [NoisyToClean(curve) for curve in curves]
+        return [SinglePoint(point) for point in points.values()]
 
     def points(self) -> list[Point]:
         """All that are known so far, in the order of the records."""

@@ -13,6 +13,7 @@ from polarlab._engine.point import Point
 from polarlab._engine.skipping import Skipper
 from polarlab._errors import InputError
 from polarlab._estimators.job import Job
+from polarlab._estimators.run_frames import batch_size_of
 from polarlab._estimators.table import estimator_for
 from polarlab._link.independence import require_independent_frames
 from polarlab._link.link import Link
@@ -31,6 +32,7 @@ from polarlab._results.identity import (
     is_builtin,
     metric_id,
     point_identity,
+    with_nested,
 )
 from polarlab._results.metrics import counting
 from polarlab._results.provenance import Provenance
@@ -38,6 +40,8 @@ from polarlab._traffic import Sent
 
 _Identity = dict[str, object]
 _log = logging.getLogger("polarlab")
+#: The most LLRs in one of a decoder's fixed batches, which take a gigabyte.
+_MOST_LLRS = 1 << 28
 _EXAMPLES = {"code": "rm:r=3,m=7", "channel": "biawgn:ebn0=2", "decoder": "scl:L=8"}
 
 
@@ -80,6 +84,10 @@ class Plan:
         parts = (*self.channels, *self.decoders, *self.metrics, *filter(None, [self.sampler]))
         return not registry().files and all(map(is_builtin, {type(part) for part in parts}))
 
+    @staticmethod
+    def is_single_process(decoder: Decoder) -> bool:
+        return any(map(capabilities.is_single_process, with_nested(decoder)))
+
     def codes(self) -> Iterator[tuple[str, Code]]:
         """Each code with its spec.
 
@@ -119,6 +127,8 @@ class Plan:
         self._warn_once(link.caveat)
         with link.blame("decoder", decoder):
             settings = sums.plain(link.settings)
+            llrs = (batch_size_of(decoder) or 0) * code.segments * code.N
+            limits.require("Its batch_size times N", llrs, _MOST_LLRS)
         for bound in self.bounds:
             with link.blame("bound", bound):
                 capabilities.check(bound, code, channel)

@@ -15,13 +15,14 @@ from polarlab._engine.own_parts import part_of
 from polarlab._engine.plan import Plan
 from polarlab._errors import InputError
 from polarlab._estimators.job import Job
+from polarlab._estimators.run_frames import Judged, RunFrames
 from polarlab._link.link import Link
 from polarlab._parts.interfaces import ChannelLike, DecoderLike
 from polarlab._parts.naming import spec_of
 from polarlab._parts.specs import single
 from polarlab._results.record import Record
 from polarlab._results.spec import Spec, specs_of
-from polarlab._traffic import Frames, Sent, page_size
+from polarlab._traffic import Frames, Sent
 
 FORMAT = 1
 _MOST_LLRS = 1 << 28
@@ -124,7 +125,8 @@ def _examine_examples(job: Job, record: Record, limit: int | None) -> Replay:
         )
         if len(numbers):
             frames = Frames(messages, code.mother_codewords(messages), code.mother_llrs(llrs))
-            batches.append(_decoded(link.with_seed(seed), frames, numbers.tolist()))
+            answer = link.with_seed(seed).judge(frames._replace(llrs=frames.llrs.copy()), numbers)
+            batches.append(_copied(Judged(frames, *answer)))
             chosen += [(seed, number) for number in numbers.tolist()]
     return _replay_of(link, record.code, chosen, batches)
 
@@ -150,14 +152,14 @@ def _replay_of(
 
 
 def _batches(link: Link, indices: list[int]) -> Iterator[_Batch]:
-    size = page_size(link.code.E)
+    run_frames, size = RunFrames(link), link.page_size
     for start in range(0, len(indices), size):
-        numbers = indices[start : start + size]
-        yield _decoded(link, link.frames(numbers), numbers)
+        yield _copied(run_frames.judge(indices[start : start + size]))
 
 
-def _decoded(link: Link, frames: Frames, numbers: list[int]) -> _Batch:
-    decoded, errors = link.judge(frames._replace(llrs=frames.llrs.copy()), numbers)
+def _copied(judged: Judged) -> _Batch:
+    """A decoder may use the arrays of its answer again."""
+    frames, decoded, errors = judged
     counters = {name: values.copy() for name, values in decoded.counters.items()}
     return [*frames, decoded.messages.copy(), np.array(decoded.failed), errors], counters
 

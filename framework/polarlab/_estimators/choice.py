@@ -27,6 +27,7 @@ from polarlab._estimators.importance.pieces import PilotRun, Round
 from polarlab._estimators.importance.records import FEWEST_REPLICATES
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Clock, Handover, Order, Piece
+from polarlab._estimators.run_frames import RunFrames
 from polarlab._estimators.stopping import DEFAULT_PRECISION, StoppingRule
 from polarlab._parts.specs import single
 from polarlab._results.description import Description
@@ -171,11 +172,11 @@ class RunTrial:
         try:
             if capabilities.chooses(prepared.sampler):
                 return prepared.choice(self.frames)
-            errors = done = 0
+            frames, errors, done = RunFrames(link), 0, 0
             while errors < _ERRORS_TO_COUNT and done < _TRIAL_FRAMES:
                 stop = min(done + min(max(done, 32), 512), _TRIAL_FRAMES)
                 numbers = np.arange(done, stop) + _FIRST_TRIAL_FRAME
-                errors += int(link.judge(link.frames(numbers), numbers)[1].sum())
+                errors += int(frames.judge(numbers).errors.sum())
                 done = stop
         except CapReachedError:  # no sampler would get anywhere within this cap
             return "plain"

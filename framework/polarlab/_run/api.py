@@ -11,13 +11,14 @@ from polarlab._engine.experiment import Experiment
 from polarlab._engine.interrupts import Interrupts
 from polarlab._engine.plan import Plan
 from polarlab._engine.pools import Pool, open_pool
+from polarlab._engine.pools.inline import InlinePool
 from polarlab._engine.storage import Storage
 from polarlab._estimators.sampler import Sampler
 from polarlab._parts.interfaces import Bound, ChannelLike, CodeLike, DecoderLike, Metric
 from polarlab._report.results import Results
 from polarlab._run import progress as displays
 from polarlab._run.interrupted import Interrupted
-from polarlab.capabilities import Chooses, Counts, Surveys
+from polarlab.capabilities import Chooses, Counts, IfCheaper, Surveys
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -36,7 +37,7 @@ def run(
     undetected: bool = False,
     sent: CodeLike | Sequence[CodeLike] | None = None,
     bound: str | Bound | Sequence[str | Bound] = (),
-    sampler: str | Sampler | Surveys | Chooses | Counts | None = None,
+    sampler: str | Sampler | Surveys | Chooses | Counts | IfCheaper | None = None,
     precision: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -99,11 +100,14 @@ def simulate(
     plan: Plan, shows_progress: bool | None, keep_workers: bool = False, draws: bool = True
 ) -> Results:
     """Run a plan. The workers start first, so that they get ready while codes are built."""
-    pool, is_complete = open_pool(plan.experiment, keep_workers), False
+    inline, is_complete = InlinePool(), False
+    needs_workers = not all(map(plan.is_single_process, plan.decoders))
+    pool = open_pool(plan.experiment, keep_workers) if needs_workers else inline
     try:
         agenda = Agenda(plan)
-        is_complete = _coordinate(agenda, pool, shows_progress, draws)
+        is_complete = _coordinate(agenda, pool, inline, shows_progress, draws)
     finally:
+        inline.close(is_complete)  # first, since it may have capped threads on top of `pool`
         pool.close(is_complete)
     if is_complete:
         with contextlib.suppress(KeyboardInterrupt):  # a search's bounds may take a while
@@ -111,8 +115,13 @@ def simulate(
     raise Interrupted(Results(agenda.results(is_complete=False)))
 
 
-def _coordinate(agenda: Agenda, pool: Pool, shows_progress: bool | None, draws: bool) -> bool:
-    """Run the agenda, and say whether it got to its end."""
+def _coordinate(
+    agenda: Agenda, pool: Pool, inline: Pool, shows_progress: bool | None, draws: bool
+) -> bool:
+    """Run the agenda, and say whether it got to its end.
+
+    Decoders that ask for a single process come last, and run `inline`.
+    """
     plan, interrupts = agenda.plan, Interrupts()
     storage = Storage(plan.experiment.out)
     try:
@@ -121,7 +130,10 @@ def _coordinate(agenda: Agenda, pool: Pool, shows_progress: bool | None, draws: 
             contextlib.closing(storage),
             displays.shown(agenda, shows_progress, draws) as progress,
         ):
-            Coordinator(pool, storage, progress.update, interrupts).run(agenda.schedules)
+            local = set(agenda.in_this_process)
+            shared = [schedule for schedule in agenda.schedules if schedule not in local]
+            for where, schedules in ((pool, shared), (inline, agenda.in_this_process)):
+                Coordinator(where, storage, progress.update, interrupts).run(schedules)
     except KeyboardInterrupt:
         return False
     except Exception as error:

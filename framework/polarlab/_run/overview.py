@@ -27,7 +27,7 @@ def status(agenda: Agenda, elapsed: float) -> str:
 def table_of(points: Sequence[Point], width: int, height: int) -> list[table.Line]:
     """The rows that fit. Points in work get room first, and then those worked on most recently."""
     started = [point for point in points if point.is_started or point.is_skipped]
-    by_need = sorted(reversed(started), key=lambda point: point.last_task, reverse=True)
+    by_need = sorted(started, key=lambda point: point.last_task)[::-1]
     by_need.sort(key=lambda point: point.is_done or point.is_skipped)
     records = {point: snapshot(point) for point in by_need[: max(height, 1)]}
     times_left = {

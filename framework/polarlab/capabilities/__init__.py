@@ -4,6 +4,7 @@ A part offers a capability by having its member. Name the protocol as a base cla
 the member's type. Each function takes any part, and says what holds for one without the member.
 """
 
+import numbers
 import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -16,6 +17,7 @@ from polarlab._errors import InputError, MalformedError
 from polarlab._parts.interfaces import Channel
 from polarlab.capabilities._protocols import BY_KIND as BY_KIND
 from polarlab.capabilities._protocols import (
+    BatchSize,
     Blind,
     BlockErrors,
     BoundCheck,
@@ -31,6 +33,7 @@ from polarlab.capabilities._protocols import (
     HasDensity,
     HasSymbols,
     Idle,
+    IfCheaper,
     Label,
     Memoryless,
     MetricCheck,
@@ -48,11 +51,13 @@ from polarlab.capabilities._protocols import (
     Revised,
     SamplerCheck,
     Settings,
+    SingleProcess,
     Surveys,
     Wants,
 )
 
 __all__ = [
+    "BatchSize",
     "Blind",
     "BlockErrors",
     "BoundCheck",
@@ -68,6 +73,7 @@ __all__ = [
     "HasDensity",
     "HasSymbols",
     "Idle",
+    "IfCheaper",
     "Label",
     "Memoryless",
     "MetricCheck",
@@ -85,6 +91,7 @@ __all__ = [
     "Revised",
     "SamplerCheck",
     "Settings",
+    "SingleProcess",
     "Surveys",
     "Wants",
     "caveat",
@@ -226,6 +233,20 @@ def revised(decoder: object, code: Code, channel: Channel | None) -> list[str]:
 def declares_contradictions(decoder: object) -> bool:
     """Whether the decoder itself refuses a codeword that an infinite LLR rules out."""
     return bool(getattr(decoder, "declares_contradictions", False))
+
+
+def batch_size(decoder: object) -> int | None:
+    """The number of frames that the decoder wants at a time, or None for any number."""
+    size = getattr(decoder, "batch_size", None)
+    if size is None:
+        return None
+    if not isinstance(size, numbers.Integral) or int(size) < 0:
+        raise InputError(f"Its batch_size must be a number of frames, or None, not {size!r}.")
+    return int(size) or None
+
+
+def is_single_process(decoder: object) -> bool:
+    return bool(getattr(decoder, "single_process", False))
 
 
 def label(bound: object) -> str | None:

@@ -11,7 +11,7 @@ from polarlab._codes.code import Code
 from polarlab._parts.interfaces import Bits, Channel, Decoder, Llrs, Transmit
 from polarlab.maths._density import Density
 from polarlab.maths._symbols import Symbols
-from polarlab.sampling import Survey
+from polarlab.sampling import Draw, Survey
 
 #: Names of traces, or a dict from each name to an argument for the decoder.
 TraceNames = Collection[str]
@@ -139,6 +139,23 @@ class DeclaresContradictions(Protocol):
     def declares_contradictions(self) -> bool: ...
 
 
+class BatchSize(Protocol):
+    """A decoder: the number B of frames that it wants at a time, or None for any number.
+
+    A run then always decodes the frames kB to (k + 1)B - 1 together.
+    """
+
+    @property
+    def batch_size(self) -> int | None: ...
+
+
+class SingleProcess(Protocol):
+    """A decoder: true if it is to run in the calling process alone, as a model on a GPU is."""
+
+    @property
+    def single_process(self) -> bool: ...
+
+
 class Provides(Protocol):
     """A decoder: the traces that it puts in `Decoded.traces` when they are wanted."""
 
@@ -224,15 +241,24 @@ class Counts(Protocol):
 
 
 class Surveys(Protocol):
-    """A sampler: one look at a `Link` before the repeats. `prepare` then also gets its plan."""
+    """A sampler: a pilot run on a `Link`, whose plan `prepare` then gets as well."""
 
     def survey(self, link: Any, rng: np.random.Generator, /) -> Survey: ...
+
+    def prepare(self, link: Any, plan: Mapping[str, Any], /) -> Draw: ...
 
 
 class Chooses(Protocol):
     """A sampler: the spec of the one to run in its place, with at most `frames` decodings."""
 
     def choose(self, link: Any, rng: np.random.Generator, frames: int, /) -> str: ...
+
+
+class IfCheaper(Protocol):
+    """A sampler: another one, which the engine uses wherever it is cheaper than counting."""
+
+    @property
+    def if_cheaper(self) -> object: ...
 
 
 class BoundCheck(Protocol):
@@ -276,12 +302,14 @@ BY_KIND: Mapping[str, tuple[type, ...]] = {
         DecoderCheck,
         Caveat,
         Settings,
+        BatchSize,
+        SingleProcess,
         Revised,
         DeclaresContradictions,
         Provides,
         Observes,
     ),
     "metric": (Reads, MetricCheck, Needs, Wants, Blind, ReportsRates, Label, BlockErrors, Draws),
-    "sampler": (Reads, SamplerCheck, Caveat, Counts, Surveys, Chooses),
+    "sampler": (Reads, SamplerCheck, Caveat, Counts, Surveys, Chooses, IfCheaper),
     "bound": (Reads, BoundCheck, Label, NeedsCode),
 }

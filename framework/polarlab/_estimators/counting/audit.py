@@ -15,7 +15,7 @@ from polarlab._estimators.counting.chain import Chain
 from polarlab._estimators.counting.tally import Tally, failures_of, outermost
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Clock
-from polarlab._traffic import page_size
+from polarlab._estimators.run_frames import RunFrames
 
 #: An audit decodes one stored frame in this many, or the two minimums below if they are more.
 _ONE_IN = 8
@@ -55,18 +55,19 @@ class Audit:
 
     def perform(self, chain: Chain, clock: Clock) -> str | None:
         """Describe a frame whose outcome has changed, among those that there is time for."""
-        link, size, deadline = chain.link.with_seed(self.seed), 4, None
+        frames, size, deadline = RunFrames(chain.link.with_seed(self.seed)), 4, None
         # The failures are taken from the last one back, as the range holds the first ones too.
         failed = self.failed[::-1][: max(_FEWEST_FAILED, len(self.failed) // _ONE_IN)]
         others, known_failed = self.known, np.array(self.failed, np.int64)
         while (failed or others) and (deadline is None or time.monotonic() < deadline):
-            numbers = np.array([*failed[: min(size, 32)], *others[: 2 * size]], np.int64)
-            failed, others = failed[min(size, 32) :], others[2 * size :]
-            _, errors = link.judge(link.frames(numbers), numbers)
+            of_failed, of_others = min(size, 32), max(2 * size, frames.batch_size or 0)
+            numbers = np.array([*failed[:of_failed], *others[:of_others]], np.int64)
+            failed, others = failed[of_failed:], others[of_others:]
+            errors = frames.judge(numbers).errors
             if len(changed := np.flatnonzero(errors != np.isin(numbers, known_failed))):
                 then, now = ("was right", "fails") if errors[changed[0]] else ("failed", "is right")
                 frame = f"frame {numbers[changed[0]]} with seed {self.seed}"
                 return f"{frame} {then} then, and {now} now"
             deadline = deadline or time.monotonic() + self.seconds  # the first call may compile
-            size = min(2 * size, 4 * page_size(link.code.E))
+            size = min(2 * size, 4 * chain.link.page_size)
         return None

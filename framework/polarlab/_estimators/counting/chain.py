@@ -4,12 +4,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from polarlab._errors import MalformedError
 from polarlab._estimators.counting import spans
 from polarlab._estimators.counting.metric_sums import MetricSums, counter_sum, group_size, rows_of
 from polarlab._estimators.counting.tally import Tally
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Clock
+from polarlab._estimators.run_frames import RunFrames, require_no_nan
 from polarlab._parts.interfaces import Batch
 from polarlab._results.identity import is_builtin
 from polarlab._traffic import Frames, page_size
@@ -48,6 +48,7 @@ class Chain:
 
     def __init__(self, job: Job, first_frame: int) -> None:
         self.link, self._page_size = job.link(), page_size(job.code.E)
+        self._run_frames = RunFrames(self.link)
         # Looking for NaN would cost SC a tenth of its speed, so built-in channels are trusted.
         self._checks_llrs = not is_builtin(type(job.channel))
         self._sums = {key: MetricSums(m, self._page_size) for key, m in job.metrics.items()}
@@ -87,15 +88,20 @@ class Chain:
         pages = min(pages, -(-stop // self._page_size) - page)
         rows = slice(offset, offset + stop - start)
         frames = Frames._make(array[rows] for array in self.link.pages(page, pages))
-        if self._checks_llrs and np.isnan(frames.llrs.min()):
+        if self._checks_llrs:
             numbers = range(start - offset, (page + pages) * self._page_size)
-            with self.link.blame("channel", self.link.channel, numbers):
-                raise MalformedError("returned NaN for an LLR")
+            require_no_nan(frames, self.link, numbers)
         return frames
 
     def _decode(self, start: int, stop: int, pages: int) -> tuple[Batch, NDArray[np.bool_]]:
-        frames = self._draw(start, stop, pages)
-        decoded, is_error = self.link.judge(frames, range(start, start + len(frames.messages)))
+        """Decode from `start` on, up to `stop` at most, and else to the end of a page."""
+        if size := self._run_frames.batch_size:
+            end_of_batch = start - start % size + size
+            stop = min(stop, end_of_batch + -end_of_batch % self._page_size)
+            frames, decoded, is_error = self._run_frames.judge(range(start, stop))
+        else:
+            frames = self._draw(start, stop, pages)
+            decoded, is_error = self.link.judge(frames, range(start, start + len(frames.messages)))
         return Batch(self.link.code, *frames, decoded, start), is_error
 
     def _add(

@@ -22,6 +22,7 @@ from polarlab._estimators.counting.pace import Pace
 from polarlab._estimators.counting.tally import Tally, joined, outermost
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import SECONDS_TO_KNOW_SPEED, Estimator, Line, Metrics, Pieces
+from polarlab._estimators.run_frames import batch_size_of
 from polarlab._estimators.stopping import FRAMES, StoppingRule
 from polarlab._parts.interfaces import Metric
 from polarlab._parts.naming import name_of
@@ -44,6 +45,7 @@ class Counting(Estimator):
         self._arrived: dict[int, list[Tally]] = {}  # by their first frame
         self._stored: collections.deque[Tally] = collections.deque()
         self._pace = Pace(page_size(job.code.E))
+        self._batch_size = batch_size_of(job.decoder) or 1
         self._has_floats = False
 
     @staticmethod
@@ -83,7 +85,9 @@ class Counting(Estimator):
         size = self._pace.size(seconds, math.ceil((likely_stop - start) / workers))
         if self._has_floats:  # a part of a group would cost the decoding of all before it
             size = max(size, group_size(start, self._pace.page_size))
-        self._next_frame = min(start - start % size + size, likely_stop, gap_end)
+        stop = min(start - start % size + size, likely_stop)
+        stop += -stop % self._batch_size  # a part of a fixed batch would cost as much as the whole
+        self._next_frame = min(stop, gap_end)
         return CountFrames(start, self._next_frame, lists_failures=self.total.room > 0)
 
     def _likely_stop(self) -> int:

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from polarlab._errors import MalformedError
 from polarlab._estimators.counting import spans
-from polarlab._parts.interfaces import Batch, Decoded, Metric
+from polarlab._estimators.run_frames import decoded_rows
+from polarlab._parts.interfaces import Batch, Metric
 from polarlab._results import sums
 
 Counts = dict[str, NDArray[Any]]
@@ -29,18 +30,9 @@ def rows_of(batch: Batch, start: int, stop: int) -> Batch:
     """The part of a batch from frame number `start` up to `stop`."""
     if stop - start == len(batch.messages):
         return batch
-    rows, whole = slice(start - batch.first_frame, stop - batch.first_frame), batch.decoded
-    assert whole.failed is not None
-    decoded = Decoded(
-        whole.messages[rows],
-        whole.failed[rows],
-        {name: values[rows] for name, values in whole.counters.items()},
-        {name: values[rows] for name, values in whole.traces.items()},
-        None if whole.soft is None else whole.soft[rows],
-        None if whole.unproved is None else whole.unproved[rows],
-    )
+    rows = slice(start - batch.first_frame, stop - batch.first_frame)
     arrays = batch.messages[rows], batch.codewords[rows], batch.llrs[rows]
-    return Batch(batch.code, *arrays, decoded, start)
+    return Batch(batch.code, *arrays, decoded_rows(batch.decoded, rows), start)
 
 
 def counter_sum(values: NDArray[Any]) -> tuple[int, int]:
