@@ -9,6 +9,7 @@ nothing of q. It runs the sampler's pilot run, then rounds of replicates, until 
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import ClassVar
 
 from polarlab import capabilities
 from polarlab._errors import InputError
@@ -46,7 +47,7 @@ class ImportanceSampling(Estimator):
     whichever worker made it and whenever it did, so the result does not depend on timing.
     """
 
-    line_types = ("survey", "repeats", "reports")
+    line_types: ClassVar[tuple[str, ...]] = ("survey", "repeats", "reports")
 
     def __init__(self, job: Job, description: Description, rule: StoppingRule) -> None:
         super().__init__(job, description.with_sampler(job.sampler), rule)
