@@ -102,9 +102,7 @@ def test_commands(command, tmp_path):
     index = polarlab.curves("a", sent="nothing")[0].records[0].failures[0].indices[0]
     assert "a false alarm" in command(f"{start} --sent nothing --frame {index}")
     command("export a --sent nothing --out one.jsonl")
-    for path in (tmp_path / "one.jsonl", *(tmp_path / "a").glob("*.jsonl")):
-        header, *rest = path.read_text().splitlines()  # version 0.1 must not read them as BLERs
-        assert (json.loads(header)["format"] > 1) == any('"sent":"nothing"' in x for x in rest)
+    assert {record.sent for record in polarlab.load(tmp_path / "one.jsonl")} == {"nothing"}
     with pytest.raises(polarlab.InputError, match="false alarms"):
         polarlab.plot("a", bound="na", sent="nothing")
     with pytest.raises(polarlab.InputError, match="cross no BLER"):

@@ -222,3 +222,16 @@ def test_vectors_are_written_as_they_were():
     assert (
         Path("again/llrs.hex").read_text().split() == Path("vectors/llrs.hex").read_text().split()
     )
+
+
+def test_results_with_dates_and_limits_and_a_note_with_a_fingerprint():
+    records = polarlab.load("dated")
+    assert [(r.channel, r.frames, r.errors, r.status) for r in records] == [
+        ("biawgn:ebn0=-3", 128, 19, "done"),
+        ("biawgn:ebn0=6", 160, 0, "capped"),
+        ("biawgn:ebn0=9", 138_964, None, "done"),
+    ]
+    assert records[2].date == 1798880576.0712261
+    point = records[1].code, records[1].channel, "sc"
+    (resumed,) = polarlab.run(*point, frames=200, workers=1, out="dated")
+    assert [r.frames for r in polarlab.load("dated") if r.id == resumed.id] == [200]
