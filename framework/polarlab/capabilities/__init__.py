@@ -17,7 +17,7 @@ from polarlab._errors import InputError, MalformedError
 from polarlab._parts.interfaces import Channel
 from polarlab.capabilities._protocols import BY_KIND as BY_KIND
 from polarlab.capabilities._protocols import (
-    BatchSize,
+    BatchSize,  # noqa: F401
     Blind,
     BlockErrors,
     BoundCheck,
@@ -33,7 +33,7 @@ from polarlab.capabilities._protocols import (
     HasDensity,
     HasSymbols,
     Idle,
-    IfCheaper,
+    IfCheaper,  # noqa: F401
     Label,
     Memoryless,
     MetricCheck,
@@ -51,13 +51,12 @@ from polarlab.capabilities._protocols import (
     Revised,
     SamplerCheck,
     Settings,
-    SingleProcess,
+    SingleProcess,  # noqa: F401
     Surveys,
     Wants,
 )
 
 __all__ = [
-    "BatchSize",
     "Blind",
     "BlockErrors",
     "BoundCheck",
@@ -73,7 +72,6 @@ __all__ = [
     "HasDensity",
     "HasSymbols",
     "Idle",
-    "IfCheaper",
     "Label",
     "Memoryless",
     "MetricCheck",
@@ -91,7 +89,6 @@ __all__ = [
     "Revised",
     "SamplerCheck",
     "Settings",
-    "SingleProcess",
     "Surveys",
     "Wants",
     "caveat",
