@@ -42,9 +42,8 @@ class Lost:
 
     def report(self, counts: Mapping[str, Any], frames: int) -> dict[str, Any]:
         histogram, kept = np.asarray(counts["counts"], np.int64), int(counts["kept"])
-        most_at = int(histogram.argmax()) if histogram.any() else None
         return {
-            "summary": {"left": int(histogram.sum()), "most_at": most_at, "kept": kept},
+            "summary": {"left": int(histogram.sum()), "kept": kept},
             "counts": histogram.tolist(),
             "kept": kept,
         }
@@ -53,21 +52,25 @@ class Lost:
     def draw(
         report: Mapping[str, Any], code: polarlab.Code, channel: polarlab.Channel | None
     ) -> "Figure":
-        """The histogram beside the lower bound on D_m, whose peaks should predict it."""
+        """The histogram beside the lower bound on D_m, each scaled to a peak of 1."""
         from polarlab.figures import Figure, Series
         from polarlab.maths import bit_channels
         from polarlab.maths.distributions import distributions_of
 
-        counts, bits = np.array(report["counts"], float), np.arange(code.N)
-        left, errors = int(counts.sum()), int(counts.sum()) + report["kept"]
-        shares = 100 * counts / max(errors, 1)
-        stems = np.c_[np.zeros(code.N), shares, np.full(code.N, np.nan)][shares > 0]
-        label = f"left at this bit ({left:,} of {errors:,} errors)"
-        series = [Series(label, np.repeat(bits[shares > 0], 3), stems.ravel())]
-        ylabel = "Share of errors (%)"
+        counts = np.array(report["counts"])
+        bits, left, most = np.flatnonzero(counts), counts.sum(), counts.max()
+        heights = counts[bits] / max(most, 1)
+        stems = np.c_[np.zeros(len(bits)), heights, np.full(len(bits), np.nan)].ravel()
+        label = f"lost here: {left:,} of {left + report['kept']:,} errors, peak {most:,}"
+        series = [
+            Series(label, bits, heights, style="points", group="lost"),
+            Series("", np.repeat(bits, 3), stems, style="faint", group="lost"),
+        ]
         if channel is not None:
             _, bound = bit_channels.entropy_profile(code.block, distributions_of(channel, code))
-            name = "lower bound on D_m after this bit"
-            series.append(Series(name, bits, bound, style="dashed", group="bounds"))
-            ylabel += "; D_m (bits)"
-        return Figure(series, "Bit of u, from 0", ylabel, xlim=(0, code.N))
+            label, scaled = (
+                f"lower bound on D_m, peak {bound.max():.2g} bits",
+                bound / (bound.max() or 1),
+            )
+            series.append(Series(label, np.arange(code.N), scaled, style="dashed", group="bounds"))
+        return Figure(series, "Bit of u, from 0", "Share of the curve's peak", xlim=(0, code.N))

@@ -120,7 +120,9 @@ def as_text(shown: Pass, tree: Tree) -> str:
         lines.append(
             _table_row(name, [_short(metric) for metric in metrics[bits.start : bits.stop]])
         )
-    legend = ["══ chosen (*)", "── others", "x dropped"]
+    legend = ["── others", "x dropped"]
+    if shown.chosen_places:
+        legend.insert(0, "══ chosen (*)")
     if shown.u is not None:
         legend.insert(0, "━━ sent")
     lines.append("   ".join([*legend, "Numbers are path metrics."]))
@@ -175,7 +177,11 @@ def _rows(branch: Branch, joint: str, last: int) -> Iterator[str]:
 
 
 def _ending(branch: Branch, last: int) -> str:
-    metric = "" if math.isnan(branch.metric) else f" {branch.metric:.3g}"
+    metric = (
+        ""
+        if math.isnan(branch.metric)
+        else f" {branch.metric:.{3 if abs(branch.metric) < 100 else 4}g}"
+    )
     if branch.is_lost:
         return f"{metric} lost"
     if branch.i < last:

@@ -93,7 +93,9 @@ def test_lost_is_drawn_beside_the_bound_on_d_m():
         frames=200,
         workers=1,
     )
-    histogram, bound = polarlab.plot(results, metric="lost").series
-    assert np.nansum(histogram.y) == pytest.approx(100)
+    histogram, _, bound = polarlab.plot(results, metric="lost").series
+    counts = np.array(results[0].metrics["lost"]["counts"])
+    assert histogram.y * counts.max() == pytest.approx(counts[histogram.x.astype(int)])
+    assert len(histogram.x) == np.count_nonzero(counts)
     assert "D_m" in bound.label
-    assert bound.y.max() > 0
+    assert bound.y.max() == 1
