@@ -125,10 +125,15 @@ def _agreement(paths: _List, lane: int, u: Pointer, at: int, size: int) -> int:
 @inline
 def _child(paths: _List, parent: int, u: Pointer, at: int, size: int) -> tuple[int, int]:
     """The lane of the sent path's child, or _LOST, and the most bits on which a child is right."""
-    most = 0
+    most, bit = 0, np.int32(u[at >> 5] << (at & 31)) >> 31
     for start in range(0, paths.end, W):
         parents = load(paths.record, PARENT * paths.field_length + start, lane_numbers(W))
         children = bits_of((parents == parent) & (_metrics(paths, start) < EMPTY))
+        if size == 1:  # the commonest step, here with no branch on the bit
+            words = load(paths.record, WORD * paths.field_length + start, lane_numbers(W))
+            children &= bits_of((words ^ bit) >= 0)
+            if children:
+                return start + trailing_zeros(children), 1
         while children:
             lane, children = start + trailing_zeros(children), children & (children - 1)
             most = max(most, _agreement(paths, lane, u, at, size))
@@ -192,13 +197,19 @@ def _first_free(frozen: NDArray[np.bool_], bit: int, last: int) -> int:
 
 
 @inline
-def _list_at(history: History, frame: int, i: int) -> _List:
+def _first_list(history: History, frame: int) -> _List:
+    """The frame's share of the lanes in the record of bit 0."""
     (_, N, fields, lanes), shared = history.records.shape, history.shared_by
     group, lane = frame // shared, frame % shared * (lanes // shared)
     first = lane & (W - 1)
-    record = advance(pointer(history.records), (group * N + i) * fields * lanes + lane - first)
-    end = first + lanes // shared if shared > 1 else (history.marks[group, i] - 1) * W
-    return _List(record, lanes, fields * lanes, first, end)
+    record = advance(pointer(history.records), group * N * fields * lanes + lane - first)
+    return _List(record, lanes, fields * lanes, first, first + lanes // shared)
+
+
+@inline
+def _list_at(start: _List, i: int, vectors: int) -> _List:
+    record, end = advance(start.record, i * start.record_length), min(start.end, vectors * W)
+    return _List(record, start.field_length, start.record_length, start.first, end)
 
 
 @kernel
@@ -218,11 +229,12 @@ def follow(
     sums = np.empty(2 * _SUM_LANES, np.float32)
     for frame in range(len(u)):
         marks, bits = pointer(history.marks[frame // history.shared_by]), pointer(u[frame])
-        sent, at, rank = _list_at(history, frame, 0).first, 0, 1
+        start = _first_list(history, frame)
+        sent, at, rank = start.first, 0, 1
         for i in range(len(frozen)):
             if not marks[i]:
                 continue
-            paths, ranked_to = _list_at(history, frame, i), at
+            paths, ranked_to = _list_at(start, i, marks[i] - 1), at
             if sent != _LOST:
                 sent, right = _child(paths, sent, bits, at, i + 1 - at)
                 ranked_to = i + 1
