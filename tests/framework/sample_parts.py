@@ -66,7 +66,7 @@ class Faulty:
             "wraps": lambda: good.astype(int) + 256,
             "signs": lambda: 1.0 - 2 * good,
             "failed": lambda: polarlab.Decoded(good, False),
-            "counter": lambda: polarlab.Decoded(good, counters={"x": llrs[:, 0]}),
+            "counter": lambda: polarlab.Decoded(good, counters={"x": llrs[:, 0] * np.inf}),
             "print": lambda: print("chatter") or good,
         }[self.how]()
 

@@ -27,8 +27,10 @@ def checked(answer: Answer, block: Code, rows: int, wants: Iterable[str]) -> Dec
     counters = {}
     for name, values in given.counters.items():
         counters[str(name)] = values = _array(f"the counter '{name}'", values, (rows,))
-        if values.dtype.kind not in "biu":
-            raise MalformedError(f"returned the counter '{name}' as {values.dtype}, not integers,")
+        if values.dtype.kind not in "biuf":
+            raise MalformedError(f"returned the counter '{name}' as {values.dtype}, not numbers,")
+        if values.dtype.kind == "f" and not np.isfinite(values).all():
+            raise MalformedError(f"returned an infinity or a NaN in the counter '{name}'")
     soft = None if given.soft is None else _array("`soft`", given.soft, (rows, block.N))
     unproved = None
     if given.unproved is not None:

@@ -120,7 +120,7 @@ def all_cells(record: Record) -> Cells:
     cells |= {name: _probability(value) for name, value in record.bounds.items()}
     metrics = {name: _headline(report) for name, report in record.metrics.items()}
     counters = {
-        name: f"{_value(counter['mean'])} (max {counter['max']})"
+        name: f"{_value(counter['mean'])} (max {_value(counter['max'])})"
         for name, counter in record.counters.items()
     }
     for extra in (record.settings, counters, metrics):

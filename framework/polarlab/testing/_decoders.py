@@ -47,7 +47,8 @@ def _well_formed(answer: Decoded, count: int, code: Code) -> Decoded:
     failed = _bits("failed", np.zeros(count) if answer.failed is None else answer.failed, (count,))
     counters = {k: shaped(f"the counter '{k}'", v, (count,)) for k, v in answer.counters.items()}
     for name, counter in counters.items():
-        require(counter.dtype.kind in "biu", f"the counter '{name}' must hold integers.")
+        is_finite = counter.dtype.kind in "biuf" and bool(np.isfinite(counter).all())
+        require(is_finite, f"the counter '{name}' must hold finite numbers.")
     soft = None if answer.soft is None else shaped("soft", answer.soft, (count, code.N))
     return Decoded(messages, failed.view(bool), counters, soft=soft)
 

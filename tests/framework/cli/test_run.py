@@ -52,7 +52,7 @@ def test_a_bound_is_in_the_json_and_the_table(command):
         ("wraps", "other than 0 and 1"),
         ("signs", "other than 0 and 1"),
         ("failed", "returned False for `failed`"),
-        ("counter", "counter 'x' as float32"),
+        ("counter", "a NaN in the counter 'x'"),
     ],
 )
 def test_a_faulty_decoder_is_named_and_leaves_no_row(command, how, message):

@@ -167,7 +167,10 @@ BROKEN = [
         decoder(lambda c, llrs: declared(c, llrs, counters={"n": np.arange(len(llrs))})),
         "'n' changes",
     ),
-    (decoder(lambda c, llrs: declared(c, llrs, counters={"n": np.ones(len(llrs))})), "integers"),
+    (
+        decoder(lambda c, llrs: declared(c, llrs, counters={"n": np.full(len(llrs), np.inf)})),
+        "finite",
+    ),
     (decoder(lambda code, llrs: Decoded(hard(code, llrs))), "does not declare a failed CRC"),
     (decoder(lambda c, llrs: Decoded(hard(c, llrs), c.crc_ok(llrs < 0))), "failure on a noiseless"),
     (decoder(lambda code, llrs: 1 / 0), "raises ZeroDivisionError"),

@@ -1,6 +1,7 @@
 """The metric `cost`, against the sorted values themselves."""
 
 import functools
+from fractions import Fraction
 
 import attrs
 import numpy as np
@@ -115,3 +116,22 @@ def test_the_percentiles_of_floats_lie_within_their_bins(values):
     median = ordered[(len(values) - 1) // 2]
     assert figures["max"] == ordered[-1]
     assert figures["median_low"] <= median <= figures["median"] <= median + abs(median) / 127
+
+
+@attrs.frozen
+class Measuring:
+    def prepare(self, code, channel):
+        zeros = np.zeros((1, code.K), np.uint8)
+        return lambda llrs: polarlab.Decoded(
+            zeros.repeat(len(llrs), 0), counters={"first": llrs[:, 0]}
+        )
+
+
+def test_a_float_counter_adds_exactly_across_a_resume(tmp_path):
+    setting = {"code": SETTING[0], "channel": SETTING[1], "decoder": Measuring(), "workers": 1}
+    polarlab.run(**setting, metric="cost", frames=333, out=tmp_path)
+    polarlab.run(**setting, metric="cost", frames=5000, out=tmp_path)
+    [record], values = polarlab.load(tmp_path), polarlab.frames(*SETTING, 0, range(5000)).llrs[:, 0]
+    mean = float(sum(map(Fraction, values.tolist())) / 5000)
+    assert record.counters["first"] == {"mean": mean, "max": values.max()}
+    assert record.metrics["cost"]["first"]["mean"] == pytest.approx(mean, rel=1e-12)

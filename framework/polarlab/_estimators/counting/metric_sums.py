@@ -7,6 +7,7 @@ beginnings of that group, so the ranges that make up a group add to exactly its 
 """
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,10 @@ def rows_of(batch: Batch, start: int, stop: int) -> Batch:
     return Batch(batch.code, *arrays, decoded_rows(batch.decoded, rows), start)
 
 
-def counter_sum(values: NDArray[Any]) -> tuple[int, int]:
-    """The sum and the maximum of a decoder's counter."""
+def counter_sum(values: NDArray[Any]) -> tuple[int | Fraction, int | Fraction]:
+    """The exact sum and the maximum of a decoder's counter."""
+    if values.dtype.kind == "f":
+        return sums.of_floats(values.astype(np.float64)), Fraction(float(values.max()))
     most = int(values.max())
     if max(most, -int(values.min())) * len(values) >> 63:
         return sum(values.tolist()), most

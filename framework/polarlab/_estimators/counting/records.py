@@ -56,7 +56,7 @@ def record_of(
         seconds=round(total.seconds, 6),
         status=_status(rule, total) if rule else "done",
         counters={
-            name: {"mean": summed / total.frames, "max": largest}
+            name: {"mean": float(summed / total.frames), "max": sums.plain(largest)}
             for name, (summed, largest) in total.counters.items()
         },
         failures={seed: failures_of(of_seed) for seed, of_seed in disjoint.items()},

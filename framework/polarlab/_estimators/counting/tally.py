@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable
+from fractions import Fraction
 from typing import Self
 
 import attrs
@@ -15,6 +16,9 @@ from polarlab._results.record import Failures
 
 #: How many failed frames of one point and seed are remembered by their numbers.
 KEPT_FAILURES = 10_000
+
+#: Floats are held as fractions, so that their sum does not depend on its order.
+Exact = int | Fraction
 
 
 @attrs.define
@@ -33,7 +37,7 @@ class Tally:
     declared: int = 0
     seconds: float = 0.0
     failed: list[int] = attrs.field(factory=list)
-    counters: dict[str, tuple[int, int]] = attrs.field(factory=dict)
+    counters: dict[str, tuple[Exact, Exact]] = attrs.field(factory=dict)
     metrics: dict[str, sums.Sums] = attrs.field(factory=dict)
     unproved: int = 0
     unproved_errors: int = 0
@@ -88,9 +92,10 @@ class Tally:
             metric: {key: sums.to_json(value) for key, value in counts.items()}
             for metric, counts in self.metrics.items()
         }
+        counters = {name: tuple(map(sums.to_json, pair)) for name, pair in self.counters.items()}
         optional = {"declared": self.declared, "failed": self.failed}
         optional |= {"unproved": self.unproved, "unproved_errors": self.unproved_errors}
-        optional |= {"counters": self.counters, "metrics": metrics}
+        optional |= {"counters": counters, "metrics": metrics}
         return line | {key: value for key, value in optional.items() if value}
 
     @classmethod
@@ -112,9 +117,10 @@ class Tally:
             raise ValueError("the failed frames are not ascending frames of the span")
         span = cls(start, frames, errors, declared, seconds, failed)
         span.unproved, span.unproved_errors = unproved, unproved_errors
-        for name, (total, most) in line.get("counters", {}).items():
-            if type(total) is not int or type(most) is not int:
-                raise ValueError("a counter is not a whole number")
+        for name, pair in line.get("counters", {}).items():
+            total, most = map(sums.from_json, pair)
+            if not (isinstance(total, Exact) and isinstance(most, Exact)):
+                raise ValueError("a counter is not a finite number")
             span.counters[name] = total, most
         for metric, counts in line.get("metrics", {}).items():
             span.metrics[metric] = {key: sums.from_json(value) for key, value in counts.items()}
