@@ -20,7 +20,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 @functools.cache
 def _quantiles() -> NDArray[np.float32]:
-    """Of the normal law, on a grid so coarse that no library's last bits show."""
+    """Of the normal distribution, on a grid so coarse that no library's last bits show."""
     from scipy.special import ndtri
 
     return (np.round(ndtri((np.arange(65536) + 0.5) / 65536) * 1024) / 1024).astype(np.float32)

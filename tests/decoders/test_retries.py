@@ -160,7 +160,7 @@ def test_segments_decode_and_add_their_costs(decoder):
         ("dsc-flip", "rm:r=1,m=3", "bsc:p=0.1", "crc="),
         ("scl-flip", CODES[0], "bec:epsilon=0.1", "erasure"),
         ("scl-flip:metric=plain,alpha=2", CODES[0], "bsc:p=0.1", "metric=dynamic"),
-        ("perturbed:decoder=(ml)", CODES[0], "bsc:p=0.1", "limit of 24"),
+        ("perturbed:decoder=(bp)", CODES[1], "bsc:p=0.1", "dynamic frozen"),
         ("fast-scl", CODES[0], "bec:epsilon=0.1", "guess=true"),
         ("scl:prune=drop", "rm:r=1,m=3", "bsc:p=0.1", "crc="),
     ],

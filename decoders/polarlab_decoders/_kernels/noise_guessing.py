@@ -1,4 +1,4 @@
-"""ORBGRAND's search, and its plain twin.
+"""ORBGRAND's search, and its reference implementation.
 
 A pattern is a set of ranks, so those of one logistic weight and one size are the partitions of a
 number into distinct parts. A query costs two XORs, on the first word of the syndrome.

@@ -45,7 +45,9 @@ class FlipSearch:
         failed, made = np.asarray(answer.failed), np.zeros(len(llrs), np.int64)
         frames = np.flatnonzero(failed)
         if len(frames) and self.attempts:
-            messages, passed, made[frames] = self._search(llrs[frames])
+            # A frame alone may be traced, so it gets just the passes that the algorithm makes.
+            room = _SIDE_BY_SIDE if len(llrs) > 1 else 0
+            messages, passed, made[frames] = self._search(llrs[frames], room)
             answer.messages[frames[passed]], failed[frames] = messages[passed], ~passed
         if "cost" in answer.traces:
             costs = answer.traces["cost"]
@@ -53,14 +55,16 @@ class FlipSearch:
                 costs[name] *= made + 1  # flips change no pass's work
         return attrs.evolve(answer, counters={"attempts": made})
 
-    def _search(self, llrs: Llrs) -> tuple[NDArray[np.uint8], NDArray[np.bool_], NDArray[np.int64]]:
+    def _search(
+        self, llrs: Llrs, room: int
+    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_], NDArray[np.int64]]:
         """For frames whose first pass failed: the message, whether it passed, and the attempts."""
         from polarlab_decoders._kernels import flip_queue
 
         queue, code = flip_queue.queues(len(llrs), self.attempts), self.code
         messages, frames = np.zeros((len(llrs), code.K), np.uint8), np.arange(len(llrs))
         while len(frames):
-            most = max(_SIDE_BY_SIDE // (len(frames) * self.L * code.N), 1)
+            most = max(room // (len(frames) * self.L * code.N), 1)
             rows, places, flipped = flip_queue.due(queue, frames, most, code.information, code.N)
             if not len(rows):
                 break

@@ -59,9 +59,13 @@ def _outcomes(
     bins = np.round(llrs / step).astype(int) + steps
     single = np.bincount(bins, density.probabilities[finite], 2 * steps + 1).astype(float)
     middle = steps * int(counts[-1])
-    laws = np.array([np.pad(_power(single, n), middle - steps * n) for n in counts.tolist()])
-    negative, positive = laws[:, middle - 1 :: -1], laws[:, middle + 1 :]
-    erased = laws[:, [middle]] + np.cumsum(negative + positive, axis=1) - negative - positive
+    distributions = np.array(
+        [np.pad(_power(single, n), middle - steps * n) for n in counts.tolist()]
+    )
+    negative, positive = distributions[:, middle - 1 :: -1], distributions[:, middle + 1 :]
+    erased = (
+        distributions[:, [middle]] + np.cumsum(negative + positive, axis=1) - negative - positive
+    )
     wrong = np.cumsum(negative[:, ::-1], axis=1)[:, ::-1]
     # One threshold under each magnitude that occurs, half way from the one before it.
     occurring = np.flatnonzero((negative + positive).any(axis=0))
@@ -70,13 +74,13 @@ def _outcomes(
     return thresholds, erased[:, occurring].clip(0, 1), wrong[:, occurring].clip(0, 0.5)
 
 
-def _power(law: Floats, n: int) -> Floats:
-    """The law of a sum of n independent values."""
+def _power(distribution: Floats, n: int) -> Floats:
+    """The distribution of a sum of n independent values."""
     if n < 2:
-        return law if n else np.ones(1)
-    half = _power(law, n // 2)
+        return distribution if n else np.ones(1)
+    half = _power(distribution, n // 2)
     even = np.convolve(half, half)
-    return np.convolve(even, law) if n % 2 else even
+    return np.convolve(even, distribution) if n % 2 else even
 
 
 def _too_many_erasures(code: polarlab.Code, erasures: Floats) -> float:
@@ -89,9 +93,11 @@ def _too_many_erasures(code: polarlab.Code, erasures: Floats) -> float:
     chances = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
     chances += xlogy(k, rate) + xlog1py(n - k, -rate)
     distance = polar.row_weights(code.N)[code.information].min()  # fewer erasures hide none
-    rivals = np.where(k < distance, -np.inf, np.log(2) * (k - n + code.K))
-    lost = np.exp(chances - np.logaddexp(0, -rivals)).sum()
-    return float(-np.log1p(-lost) if lost < 0.5 else -logsumexp(chances - np.logaddexp(0, rivals)))
+    competitors = np.where(k < distance, -np.inf, np.log(2) * (k - n + code.K))
+    lost = np.exp(chances - np.logaddexp(0, -competitors)).sum()
+    return float(
+        -np.log1p(-lost) if lost < 0.5 else -logsumexp(chances - np.logaddexp(0, competitors))
+    )
 
 
 def _covered_codewords(code: polarlab.Code, erasures: Floats) -> float:
@@ -116,16 +122,16 @@ def _covered_codewords(code: polarlab.Code, erasures: Floats) -> float:
 def _over_the_cap(code: polarlab.Code, erasures: Floats, cap: int, consolidate: bool) -> float:
     """The expected number of wrong guesses at the cap, by the paper's Markov chain."""
     chances = polar.erasure_probabilities(erasures)
-    law, informative, guesses = np.zeros(cap + 1), 1 - 0.5 ** np.arange(cap + 1), 0.0
-    law[0] = 1
+    distribution, informative, guesses = np.zeros(cap + 1), 1 - 0.5 ** np.arange(cap + 1), 0.0
+    distribution[0] = 1
     checking = bit_channels.checking_rows(code) & consolidate
     moves = np.where(code.frozen_mask, (1 - chances) * checking, chances)
     for i in np.flatnonzero(moves > 1e-12 * moves[code.information].max()).tolist():
         if code.frozen_mask[i]:
-            moved = law * moves[i] * informative
-            law += np.append(moved[1:], 0) - moved
+            moved = distribution * moves[i] * informative
+            distribution += np.append(moved[1:], 0) - moved
         else:
-            guesses += law[-1] * moves[i]
-            moved = np.append(law[:-1] * moves[i], 0)
-            law += np.roll(moved, 1) - moved
+            guesses += distribution[-1] * moves[i]
+            moved = np.append(distribution[:-1] * moves[i], 0)
+            distribution += np.roll(moved, 1) - moved
     return guesses / 2

@@ -1,1 +1,1 @@
-"""SCI: `solver` is the way in, `batch` the kernel, and `plain` its twin."""
+"""SCI: `solver` is the way in, `batch` the kernel, and `plain` its reference implementation."""

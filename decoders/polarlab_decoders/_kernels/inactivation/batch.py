@@ -20,7 +20,13 @@ from polarlab_decoders._kernels.inactivation.patterns import (
     pack,
     polarize,
 )
-from polarlab_decoders._kernels.inactivation.sweep import COEFFICIENTS, Forms, Rules, receive, sweep
+from polarlab_decoders._kernels.inactivation.sweep import (
+    COEFFICIENTS,
+    Checks,
+    Forms,
+    receive,
+    sweep,
+)
 
 #: The columns of a frame's tally.
 INACTIVATIONS, CONSOLIDATIONS, GUESSED, CONTRADICTED = range(4)
@@ -28,7 +34,7 @@ INACTIVATIONS, CONSOLIDATIONS, GUESSED, CONTRADICTED = range(4)
 SYSTEM_BITS = 1 << 30
 
 
-class Plan(NamedTuple):
+class Settings(NamedTuple):
     """What is the same for every frame."""
 
     information: Words  # as a pattern of one frame
@@ -52,13 +58,13 @@ class Group(NamedTuple):
 
 
 @inline
-def _locate(plan: Plan, rules: Rules, group: Group, lane: int) -> None:
+def _locate(settings: Settings, checks: Checks, group: Group, lane: int) -> None:
     pattern, equation_at = group.undecided, group.equation_at[lane]
-    variables = list_positions(pattern, lane, 0, plan.information, group.variable_at[lane])
-    equations = list_positions(pattern, lane, -1, plan.frozen, equation_at)
-    for j in range(len(rules.crc_constants)):
-        equation_at[equations + j] = len(rules.frozen) + j
-    group.variables[lane], group.equations[lane] = variables, equations + len(rules.crc_constants)
+    variables = list_positions(pattern, lane, 0, settings.information, group.variable_at[lane])
+    equations = list_positions(pattern, lane, -1, settings.frozen, equation_at)
+    for j in range(len(checks.crc_constants)):
+        equation_at[equations + j] = len(checks.frozen) + j
+    group.variables[lane], group.equations[lane] = variables, equations + len(checks.crc_constants)
 
 
 @inline
@@ -73,19 +79,22 @@ def _name_variables(group: Group, lanes: int, word: int, u: Words) -> int:
 
 
 @inline
-def _write_equations(rules: Rules, group: Group, forms: Forms, systems: Words, word: int) -> None:
+def _write_equations(checks: Checks, group: Group, forms: Forms, systems: Words, word: int) -> None:
     receive(group.ones, group.erased, word, forms)
-    sweep(rules, forms, _name_variables(group, len(systems), word, forms.u))
+    sweep(checks, forms, _name_variables(group, len(systems), word, forms.u))
     crc = rows(forms.u, lane_numbers(W)) + len(forms.x)
-    for j in range(0 if word else len(rules.crc_constants)):
-        crc[j] = crc[j] ^ rules.crc_constants[j]
+    if word == 0:
+        for j in range(len(checks.crc_constants)):
+            crc[j] = crc[j] ^ checks.crc_constants[j]
     for lane in range(len(systems)):
         for k in range(group.equations[lane]):
             systems[lane, word, k] = forms.u[np.uint32(group.equation_at[lane, k]), lane]
 
 
 @inline
-def _solve(plan: Plan, group: Group, lane: int, system: Words, tally: Words, steps: Words) -> None:
+def _solve(
+    settings: Settings, group: Group, lane: int, system: Words, tally: Words, steps: Words
+) -> None:
     """Go through one frame's inactivations and equations in order.
 
     Leaves in group.equation_at the variable that each equation removed, or less than 1. `steps`
@@ -95,10 +104,10 @@ def _solve(plan: Plan, group: Group, lane: int, system: Words, tally: Words, ste
     variables, equations = group.variables[lane], group.equations[lane]
     N, met, dimension = group.N, 0, 0
     for k in range(equations + 1):
-        at = equation_at[k] if k < equations and plan.consolidate else N
+        at = equation_at[k] if k < equations and settings.consolidate else N
         while met < variables and variable_at[met] < at:
             met += 1
-            if dimension == plan.max_dimension:
+            if dimension == settings.max_dimension:
                 set_to_one(system, met)
                 tally[GUESSED] = 1
                 continue
@@ -143,8 +152,8 @@ def _read_codewords(x: Words, pattern: Words, codewords: Words) -> None:
 
 @kernel
 def decode(
-    plan: Plan,
-    rules: Rules,
+    settings: Settings,
+    checks: Checks,
     group: Group,
     forms: Forms,
     llrs: NDArray[np.float32],
@@ -156,10 +165,10 @@ def decode(
     for start in range(0, len(llrs), W):
         lanes, variables, equations = min(W, len(llrs) - start), 0, 0
         for lane in range(lanes):
-            pack(llrs[start + lane], lane, plan.least, group.ones, group.erased)
+            pack(llrs[start + lane], lane, settings.least, group.ones, group.erased)
         polarize(group.erased, group.undecided)
         for lane in range(lanes):
-            _locate(plan, rules, group, lane)
+            _locate(settings, checks, group, lane)
             if group.variables[lane] * group.equations[lane] > SYSTEM_BITS:
                 return group.variables[lane] * group.equations[lane]
             variables = max(variables, group.variables[lane])
@@ -168,16 +177,16 @@ def decode(
         words = variables // COEFFICIENTS + 1
         systems = np.zeros((lanes, words, -(-equations // W) * W), np.int32)
         for word in range(words):
-            _write_equations(rules, group, forms, systems, word)
+            _write_equations(checks, group, forms, systems, word)
         for lane in range(lanes):
             frame = start + lane
-            _solve(plan, group, lane, systems[lane], tallies[frame], steps[frame])
+            _solve(settings, group, lane, systems[lane], tallies[frame], steps[frame])
 
         if variables:  # otherwise the first pass held values already
             # A plain 0 would be a type of its own to numba, and compile these steps again.
             receive(group.ones, group.erased, np.int64(0), forms)
             for lane in range(lanes):
                 _assign_values(group, lane, systems[lane], forms.u)
-            sweep(rules, forms, np.int64(0))
+            sweep(checks, forms, np.int64(0))
         _read_codewords(forms.x, group.undecided, codewords[start : start + lanes])
     return 0

@@ -12,7 +12,7 @@ from polarlab.kit.lanes.llrs import aligned
 from polarlab_decoders._kernels.inactivation import batch
 from polarlab_decoders._kernels.inactivation.patterns import CHUNK, Words
 from polarlab_decoders._kernels.inactivation.sums import TABLE_ROWS, sums_of
-from polarlab_decoders._kernels.inactivation.sweep import Forms, Rules
+from polarlab_decoders._kernels.inactivation.sweep import Checks, Forms
 
 
 class Solved(NamedTuple):
@@ -37,12 +37,12 @@ class Solver:
         frozen = np.pad(code.frozen_mask, (0, N - code.N), constant_values=True)
         least = max(np.float32(threshold), np.finfo(np.float32).smallest_subnormal)
         cap = rows if max_dimension is None else int(min(max_dimension, rows))
-        self.plan = batch.Plan(_pattern(~frozen), _pattern(frozen), least, cap, consolidate)
-        self.rules = Rules(frozen, sums_of(code, N), code.outer_check[1].astype(np.int32))
+        self.settings = batch.Settings(_pattern(~frozen), _pattern(frozen), least, cap, consolidate)
+        self.checks = Checks(frozen, sums_of(code, N), code.outer_check[1].astype(np.int32))
         self.forms = Forms(
             _vectors(2 * N), _vectors(N), _vectors(N + code.crc_bits), _vectors(TABLE_ROWS)
         )
-        chunks = len(self.plan.frozen)
+        chunks = len(self.settings.frozen)
         self.group = batch.Group(
             N=N,
             ones=_vectors(chunks),
@@ -63,10 +63,10 @@ class Solver:
             llrs = np.pad(llrs, ((0, 0), (0, CHUNK - N)), constant_values=np.inf)
         received = np.ascontiguousarray(llrs, np.float32).view()
         received.flags.writeable = False  # one signature, so one compilation
-        packed = np.empty((frames, len(self.plan.frozen)), np.int32)
+        packed = np.empty((frames, len(self.settings.frozen)), np.int32)
         tallies, steps = np.zeros((frames, 4), np.int32), np.zeros((frames, N * traced), np.int32)
         too_large = batch.decode(
-            self.plan, self.rules, self.group, self.forms, received, packed, tallies, steps
+            self.settings, self.checks, self.group, self.forms, received, packed, tallies, steps
         )
         limits.require("For sci, a frame's variables times equations", too_large, batch.SYSTEM_BITS)
         return Solved(

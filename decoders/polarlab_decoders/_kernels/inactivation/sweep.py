@@ -19,8 +19,8 @@ from polarlab_decoders._kernels.inactivation.sums import LEAF, Sums, add_run, fi
 COEFFICIENTS = 31
 
 
-class Rules(NamedTuple):
-    """The code."""
+class Checks(NamedTuple):
+    """The equations that the code imposes: its frozen bits, and its CRC."""
 
     frozen: NDArray[np.bool_]
     sums: Sums
@@ -87,9 +87,9 @@ def _ascend(x: Rows, done: int) -> None:
 
 
 @inline
-def _decide(rules: Rules, u: Rows, i: int, belief: Vector) -> Vector:
-    if rules.frozen[np.uint64(i)]:
-        value = finish_sum(rules.sums, i, u)
+def _decide(checks: Checks, u: Rows, i: int, belief: Vector) -> Vector:
+    if checks.frozen[np.uint64(i)]:
+        value = finish_sum(checks.sums, i, u)
         u[i] = value ^ belief
         return value
     u[i] = where(belief < 0, u[i], belief)
@@ -100,40 +100,40 @@ def _decide(rules: Rules, u: Rows, i: int, belief: Vector) -> Vector:
 
 
 @inline
-def _two(rules: Rules, u: Rows, i: int, a: Vector, b: Vector) -> tuple[Vector, ...]:
-    left = _decide(rules, u, i, _f(a, b))
-    right = _decide(rules, u, i + 1, _g(a, b, left))
+def _two(checks: Checks, u: Rows, i: int, a: Vector, b: Vector) -> tuple[Vector, ...]:
+    left = _decide(checks, u, i, _f(a, b))
+    right = _decide(checks, u, i + 1, _g(a, b, left))
     return left ^ right, right
 
 
 @inline
-def _four(rules: Rules, u: Rows, i: int, y: tuple[Vector, ...]) -> tuple[Vector, ...]:
-    v = _two(rules, u, i, _f(y[0], y[2]), _f(y[1], y[3]))
-    w = _two(rules, u, i + 2, _g(y[0], y[2], v[0]), _g(y[1], y[3], v[1]))
+def _four(checks: Checks, u: Rows, i: int, y: tuple[Vector, ...]) -> tuple[Vector, ...]:
+    v = _two(checks, u, i, _f(y[0], y[2]), _f(y[1], y[3]))
+    w = _two(checks, u, i + 2, _g(y[0], y[2], v[0]), _g(y[1], y[3], v[1]))
     return v[0] ^ w[0], v[1] ^ w[1], w[0], w[1]
 
 
 @inline
-def _leaf(rules: Rules, u: Rows, i: int, y: Rows, x: Rows) -> None:
-    v = _four(rules, u, i, (_f(y[0], y[4]), _f(y[1], y[5]), _f(y[2], y[6]), _f(y[3], y[7])))
+def _leaf(checks: Checks, u: Rows, i: int, y: Rows, x: Rows) -> None:
+    v = _four(checks, u, i, (_f(y[0], y[4]), _f(y[1], y[5]), _f(y[2], y[6]), _f(y[3], y[7])))
     z = _g(y[0], y[4], v[0]), _g(y[1], y[5], v[1]), _g(y[2], y[6], v[2]), _g(y[3], y[7], v[3])
-    w = _four(rules, u, i + 4, z)
+    w = _four(checks, u, i + 4, z)
     for k in range(4):
         x[k], x[4 + k] = v[k] ^ w[k], w[k]
 
 
 @kernel
-def sweep(rules: Rules, forms: Forms, first: int | np.int64) -> None:
+def sweep(checks: Checks, forms: Forms, first: int | np.int64) -> None:
     """Run SC from the root's beliefs. `first` is the first bit of u that may be other than 0."""
     lanes, N, run = lane_numbers(W), len(forms.x), 0
     beliefs, x, u = rows(forms.beliefs, lanes), rows(forms.x, lanes), rows(forms.u, lanes)
     for i in range(0, N, LEAF):
         _descend(beliefs, x, i, N)
-        _leaf(rules, u, i, beliefs + LEAF, x + i)
+        _leaf(checks, u, i, beliefs + LEAF, x + i)
         _ascend(x, i + LEAF)
-        if rules.sums.run_ends[run] == i + LEAF:
+        if checks.sums.run_ends[run] == i + LEAF:
             if i + LEAF > first:
-                add_run(rules.sums, run, u, rows(forms.tables, lanes))
+                add_run(checks.sums, run, u, rows(forms.tables, lanes))
             run += 1
-    for i in range(N, N + len(rules.crc_constants)):
-        u[i] = finish_sum(rules.sums, i, u)
+    for i in range(N, N + len(checks.crc_constants)):
+        u[i] = finish_sum(checks.sums, i, u)
