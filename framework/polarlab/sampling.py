@@ -20,7 +20,7 @@ class Examples(NamedTuple):
 
 
 class Check(NamedTuple):
-    """Plain counts of some rate, beside what each repeat makes of that same rate."""
+    """Plain counts of some rate, and each replicate's estimate of that same rate."""
 
     errors: int
     frames: int
@@ -29,10 +29,10 @@ class Check(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Repeats:
-    """One or more independent, unbiased estimates of each rate.
+    """One or more replicates, which are independent and unbiased estimates of each rate.
 
     `rates` has "bler", and may have "ml", "ber", "codeword_ber", "declared" and "undetected".
-    `grain` is what one more failed frame would have added to a repeat's BLER.
+    `grain` is what one more failed frame would have added to a replicate's BLER.
     """
 
     rates: Mapping[str, ArrayLike]
@@ -43,9 +43,10 @@ class Repeats:
 
 @attrs.frozen
 class Survey:
-    """What a sampler learns of a point before its repeats. JSON must be able to hold `plan`.
+    """The result of a sampler's pilot run. JSON must be able to hold `plan`.
 
-    `guess` is a rough BLER, which is reported only if a cap leaves no room for a repeat.
+    `guess` is a rough BLER. The engine forecasts the cost of counting from it, and reports it only
+    if a cap leaves no room for a replicate.
     """
 
     plan: Mapping[str, Any]
@@ -60,7 +61,9 @@ Draw = Callable[[np.random.Generator], Repeats]
 def misfit(quantiles: Callable[[Any], Any], llrs: NDArray[Any], bits: NDArray[Any]) -> str | None:
     """Why a channel's prepared `quantiles` are not those of the `llrs` that it gave for `bits`.
 
-    A channel that is right is found at fault with odds under 10^-8.
+    The answer is None if they fit. At each of 113 quantiles, the share of LLRs below it must lie
+    within seven standard deviations of its probability. A correct channel fails this test with a
+    probability under 10^-8.
     """
     z = np.linspace(-14, 14, 113, dtype=np.float32)
     values = np.asarray(quantiles(z[None].copy()), float)

@@ -42,6 +42,7 @@ class Interrupts:
 
     @contextlib.contextmanager
     def allowed(self, now: bool = True) -> Iterator[None]:
+        """Raise for a signal that is pending, and, if `now`, for one that comes in the block."""
         if self.is_pending:
             raise KeyboardInterrupt
         self._is_allowed = now

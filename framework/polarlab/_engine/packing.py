@@ -10,7 +10,7 @@ from polarlab._results.identity import is_importable, part_revision, with_nested
 
 
 def pack(job: Job) -> bytes:
-    """The job with the plugin files, and with classes that a worker could not import."""
+    """The job as bytes, with the plugin files and any classes that a worker could not import."""
     import cloudpickle
 
     try:
@@ -47,6 +47,7 @@ def unpack(packed: bytes) -> Job:
 
 
 def _versions(job: Job) -> list[str]:
+    """For each part, a text that is equal in two processes if they would run it alike."""
     versions = [
         " ".join(part_revision(each) for each in with_nested(part) if is_importable(type(each)))
         for part in job.parts

@@ -2,12 +2,13 @@
 
 import functools
 import logging
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from polarlab import capabilities, limits
 from polarlab._codes.code import Code
 from polarlab._engine import own_parts
+from polarlab._engine.arguments import built, distinct, parts_of, sent_parts
 from polarlab._engine.experiment import Experiment
 from polarlab._engine.point import Point
 from polarlab._engine.skipping import Skipper
@@ -17,11 +18,10 @@ from polarlab._estimators.run_frames import batch_size_of
 from polarlab._estimators.table import estimator_for
 from polarlab._link.independence import require_independent_frames
 from polarlab._link.link import Link
-from polarlab._parts import build
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Bound, Channel, Construction, Decoder, Metric
 from polarlab._parts.naming import name_of, spec_of
-from polarlab._parts.registry import KINDS, Kind, registry
+from polarlab._parts.registry import Kind, registry
 from polarlab._parts.specs import expand, single
 from polarlab._results import sums
 from polarlab._results.description import Description, MetricName
@@ -42,11 +42,10 @@ _Identity = dict[str, object]
 _log = logging.getLogger("polarlab")
 #: The most LLRs in one of a decoder's fixed batches, which take a gigabyte.
 _MOST_LLRS = 1 << 28
-_EXAMPLES = {"code": "rm:r=3,m=7", "channel": "biawgn:ebn0=2", "decoder": "scl:L=8"}
 
 
 class Plan:
-    """The parts of a run. Making one is quick; codes are built when they are first asked for."""
+    """The parts and the limits of a run. It is quick to make, as it builds no code yet."""
 
     def __init__(self, experiment: Experiment) -> None:
         self.sampler = None if experiment.sampler is None else single("sampler", experiment.sampler)
@@ -58,13 +57,13 @@ class Plan:
         self.constructions: list[Construction | Code] = self._swept("code", experiment.code)
         self.channels: list[Channel] = self._swept("channel", experiment.channel)
         self.decoders: list[Decoder] = self._swept("decoder", experiment.decoder)
-        self.metrics: list[Metric] = _parts("metric", experiment.metric)
+        self.metrics: list[Metric] = parts_of("metric", experiment.metric)
         counted = map(capabilities.block_errors, self.metrics)
         if experiment.undetected and "undetected" not in counted:  # a metric must show that count
             self.metrics += expand("metric", counting("undetected")[:1])
-        self._sent = _sent_parts(experiment.sent)
+        self._sent = sent_parts(experiment.sent)
         self._built_sent: dict[int, Sent] = {}
-        self.bounds: list[Bound] = _parts("bound", experiment.bound)
+        self.bounds: list[Bound] = parts_of("bound", experiment.bound)
         points = len(self.constructions) * len(self.channels) * len(self.decoders)
         points *= len(self._sent) or 1
         limits.require("The number of points in the run", points, limits.POINTS)
@@ -97,7 +96,7 @@ class Plan:
         for part in self.constructions:
             code = None
             with self.skipper.invalid(among_others=len(self.constructions) > 1):
-                code = _built(part)
+                code = built(part)
             if code is not None:
                 yield spec_of(part), code
 
@@ -160,7 +159,7 @@ class Plan:
         return point
 
     def warn_of_depth(self, point: Point, bler: float) -> None:
-        """Say, once for each kind of channel, if counts at this BLER may show its generator."""
+        """Warn, once for each kind of channel, if its noise is too coarse for such a BLER."""
         channel = point.job.channel
         with Blame("channel", channel, "in its resolution", may_refuse=True):
             resolution = capabilities.resolution(channel, point.job.code)
@@ -185,7 +184,7 @@ class Plan:
         parts = [] if given is None else self.skipper.expand(kind, given)
         if given:
             self.skipper.require_some(parts, kind)
-        return _distinct(kind, _parts(kind, parts))
+        return distinct(kind, parts_of(kind, parts))
 
     @functools.cached_property
     def _metric_names(self) -> list[MetricName]:
@@ -210,53 +209,3 @@ class Plan:
         if caveat and caveat not in self._caveats:
             self._caveats.add(caveat)
             _log.warning(caveat)
-
-
-def _parts(kind: Kind, given: object) -> list[Any]:
-    parts = [] if given is None else expand(kind, given)
-    if not parts and kind in _EXAMPLES:
-        raise InputError(f"A run needs a {kind}, such as --{kind} {_EXAMPLES[kind]}.")
-    for part in parts:
-        lacking = [method for method in KINDS[kind][1] if not hasattr(part, method)]
-        if lacking and not (kind == "code" and isinstance(part, Code)):
-            raise InputError(f"{part!r} is no {kind} and no spec: it has no `{lacking[0]}`.")
-    return parts
-
-
-def _sent_parts(given: object) -> list[Any]:
-    """Words, and codes that are not built yet."""
-    items = given if isinstance(given, list | tuple) else [] if given is None else [given]
-    parts: list[Any] = []
-    for item in items:
-        try:
-            parts += (
-                [item] if isinstance(item, str) and item in Sent.WORDS else expand("code", item)
-            )
-        except InputError as error:
-            raise Sent.refusal(error) from None
-    return parts
-
-
-def _distinct(kind: Kind, parts: list[Any]) -> list[Any]:
-    """Each part once. A point that ran twice would look like two measurements."""
-    kept: dict[Hashable, Any] = {}
-    for part in parts:
-        try:
-            key: Hashable = spec_of(part), part
-            hash(key)
-        except TypeError:
-            key = id(part)
-        if key in kept:
-            _log.info(f"The {kind} {spec_of(part, short=True)} is given twice, and runs once.")
-        kept.setdefault(key, part)
-    return list(kept.values())
-
-
-def _built(construction: Construction | Code) -> Code:
-    try:
-        return build.code(construction)
-    except InputError:
-        raise
-    except Exception:
-        with Blame("construction", construction, "while building"):
-            raise

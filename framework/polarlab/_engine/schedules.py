@@ -1,4 +1,4 @@
-"""The order in which the points of a curve run, and which of them need not."""
+"""The order in which the points of a curve run, and which of them need not run at all."""
 
 import math
 from collections.abc import Mapping, Sequence

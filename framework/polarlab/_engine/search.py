@@ -1,7 +1,13 @@
-"""Finds where a curve crosses target BLERs, one point at a time.
+"""Finds the channel quality, such as the required SNR, at which a curve reaches target BLERs.
 
-The search comes from the noisy side, where points are cheap, and ends with one point on each side
-of each target and near it. Each step depends only on earlier counts, so it too repeats exactly.
+It is a secant search with bracketing, on two axes along which a waterfall is nearly straight. The
+*place* of a point is its channel's quality on the scale of `Quality.place`, such as decibels. Its
+*level* is ln(ln(1 - BLER) / ln(1 - target)), which is 0 at the target, and ln(BLER / target)
+where both are small.
+
+The search comes from the noisy side, where points are cheap. It ends with a point on each side of
+each target, and within a factor NEAR of it. Each step depends only on the results before it, so the
+same seed gives the same points.
 """
 
 import itertools
@@ -21,19 +27,26 @@ from polarlab._results.crossing import crossing
 
 Crossing = dict[str, float | str | None]
 
+#: The search gives up after so many points for each target.
 _MOST_POINTS = 40
-_AIM = math.log(2)  # how far from the target's level the last two points should lie
-_LONGEST_FALL = 3.0  # in level, for one step beyond the points so far
-_CLEAR_FALL = 0.7  # a smaller difference of levels may be noise
+#: The last two points are aimed at this level, and at minus this level.
+_AIM = math.log(2)
+#: A step beyond the points so far is meant to lower the level by no more than this.
+_LONGEST_FALL = 3.0
+#: A smaller difference between two levels may be noise, so no slope is taken from it.
+_CLEAR_FALL = 0.7
 
 
 class _Observation(NamedTuple):
-    """`level` is 0 at the target, and is ln BLER up to a constant while the BLER is small."""
+    """A point as one target sees it.
+
+    It `is_significant` if it has errors and its confidence interval leaves the target out.
+    """
 
     place: float
     level: float
     has_errors: bool
-    is_clear: bool  # it has errors, and its interval leaves the target out
+    is_significant: bool
 
 
 class TargetSearch:
@@ -66,7 +79,7 @@ class TargetSearch:
         return [point]
 
     def crossings(self) -> list[Crossing]:
-        """The answers so far. A `value` is None unless points with errors lie on both sides."""
+        """One for each target. Its `value` is None unless points with errors lie on both sides."""
         return list(map(self._crossing, self._targets))
 
     def _crossing(self, target: float) -> Crossing:
@@ -88,7 +101,7 @@ class TargetSearch:
         return value
 
     def _next_value(self) -> float | None:
-        """For the highest target that is not settled. All targets share the points."""
+        """The next quality for the highest target that is not settled. Targets share the points."""
         if len(self.points) >= _MOST_POINTS * len(self._targets):
             return None
         values = map(self._next_for, sorted(self._targets, reverse=True))
@@ -109,17 +122,24 @@ class TargetSearch:
     def _observe(self, point: Point, target: float) -> _Observation:
         record = point.record()
         rate, low, high = attrs.astuple(record.estimate) if record.frames else (0, 0, 1)
+        # A BLER of 0 or 1 has no level, so it is moved inwards, in a count by half an error.
         margin = 0.5 / max(record.frames, 1)
-        bler = min(rate or (target / NEAR**2 if record.is_weighted else margin), 1 - margin)
+        in_place_of_0 = target / NEAR**2 if record.errors is None else margin
+        bler = min(rate or in_place_of_0, 1 - margin)
         level = math.log(math.log1p(-bler) / math.log1p(-target))
         is_above = rate > target
         level = max(level, 1e-9) if is_above else min(level, 0)
-        is_clear = rate > 0 and not low <= target <= high
-        return _Observation(self._quality.place(self._value_of(point)), level, rate > 0, is_clear)
+        is_significant = rate > 0 and not low <= target <= high
+        return _Observation(
+            self._quality.place(self._value_of(point)), level, rate > 0, is_significant
+        )
 
 
 def _next_place(seen: list[_Observation], step: float) -> float | None:
-    """Where to look next, given seen from noisy to clean; None if they settle the crossing."""
+    """Where to look next, or None if the search is over. `seen` goes from noisy to clean.
+
+    `step` is the distance to go while the slope is unknown.
+    """
     split = next((k for k, one in enumerate(seen) if one.level <= 0), len(seen))
     above, below = seen[:split], seen[split:]
     if not above:
@@ -131,7 +151,7 @@ def _next_place(seen: list[_Observation], step: float) -> float | None:
         return last.place + min(ahead, step * 1.3 ** (len(above) - 1))
     first = below[0]
     if last.level <= near and first.has_errors and first.level >= -near:
-        return _clearing(above, below, step)
+        return _place_to_close_interval(above, below, step)
     width = first.place - last.place
     if first.has_errors:
         share = (last.level - aim) / (last.level - first.level)
@@ -140,11 +160,16 @@ def _next_place(seen: list[_Observation], step: float) -> float | None:
     return last.place + width * min(max(share, 0.1), 0.9)
 
 
-def _clearing(above: list[_Observation], below: list[_Observation], step: float) -> float | None:
-    """A place further out on a side with no clear one, where the interval would have no end."""
-    if not any(one.is_clear for one in above):
+def _place_to_close_interval(
+    above: list[_Observation], below: list[_Observation], step: float
+) -> float | None:
+    """A place further out, if one side of the target has no significant point yet.
+
+    Without such a point, the confidence interval of the required SNR has no end on that side.
+    """
+    if not any(one.is_significant for one in above):
         return above[0].place - step
-    if any(one.is_clear and one.level < 0 for one in below):
+    if any(one.is_significant and one.level < 0 for one in below):
         return None
     counted = above + list(itertools.takewhile(lambda one: one.has_errors, below))
     last, beyond = counted[-1], (above + below)[len(counted) :]
@@ -153,7 +178,7 @@ def _clearing(above: list[_Observation], below: list[_Observation], step: float)
 
 
 def _extrapolated(above: list[_Observation], aim: float) -> float:
-    """How far past the last one the level reaches `aim`, if the slope is known."""
+    """How far past the last point the level reaches `aim`. With no known slope it is infinite."""
     last = above[-1]
     for earlier in reversed(above):
         if (fall := earlier.level - last.level) >= _CLEAR_FALL:

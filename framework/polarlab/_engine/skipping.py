@@ -17,7 +17,7 @@ from polarlab._parts.specs import expand
 
 
 class Skipper:
-    """Unless it `is_on`, every refusal stands."""
+    """Turns refusals into warnings if it `is_on`, and otherwise lets them stand."""
 
     def __init__(self, is_on: bool) -> None:
         self._is_on = is_on
@@ -25,7 +25,10 @@ class Skipper:
 
     @contextlib.contextmanager
     def invalid(self, among_others: bool = False) -> Iterator[None]:
-        """A block that is left, with a warning, if its input is refused."""
+        """A block that is left, with a warning, if its input is refused.
+
+        If the input is one code `among_others`, a refusal that stands names the option.
+        """
         try:
             yield
         except InputError as error:
@@ -60,7 +63,7 @@ class Skipper:
 
 
 def _members(kind: Kind, spec: str) -> list[str]:
-    """The specs in a sweep; none if the fault lies in how it is written."""
+    """The single specs that a sweep stands for, or none if the sweep itself is misspelt."""
     try:
         name, texts = grammar.parse(spec)
         known = dict(parameters(registry().part(kind, name)))

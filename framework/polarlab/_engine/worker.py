@@ -9,7 +9,8 @@ from polarlab._engine.tasks import Answer, Outcome, Task
 from polarlab._errors import InputError, PluginError
 from polarlab._estimators.job import Job
 
-_ABANDONED = 600  # seconds after which a run that sends no more tasks is forgotten
+#: A cluster's worker forgets a run that has sent it no task for so many seconds.
+_ABANDONED = 600
 
 _local = threading.local()
 _loading = threading.Lock()
