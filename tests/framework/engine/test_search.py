@@ -37,7 +37,7 @@ def ebn0_for(target):
 )
 def test_the_crossing_is_found_with_most_frames_near_it(channel, target, parameter, truth):
     records = search(channel, target, errors=400)
-    found = records[0].crossing
+    found = records[0].crossings[0]
     assert found["parameter"] == parameter
     margin = found["high"] - found["low"]  # twice the 95% margin, so chance plays no part
     assert abs(found["value"] - truth) < margin < 0.4 * abs(truth)
