@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from polarlab.compiled import inline
 from polarlab.compiled._pipelines import jit_on
-from polarlab.compiled.simd import scalars
+from polarlab.compiled.simd import greater, lesser, scalars
 from polarlab.kit._pool import memory, queue, steps
 from polarlab.kit._pool.bias import expected_metrics
 from polarlab.kit._pool.memory import (
@@ -77,13 +77,15 @@ def start(pool: Pool, llrs: NDArray[np.float32]) -> int:
     memory.clear(pool)
     queue.clear(pool)
     root, level = memory.new_state(pool, 0), memory.top_level(pool, 0)
-    received, certain = scalars(memory.llrs_of(pool, root, level)), np.float32(CERTAIN)
-    for j in range(pool.N):
-        received[j] = min(max(llrs[j], -certain), certain)
-    steps.fill_vector(received, pool.N)
+    vectors = memory.llrs_of(pool, root, level)
+    for j in range(len(llrs)):
+        scalars(vectors)[j] = llrs[j]
+    steps.fill_vector(scalars(vectors), pool.N)
+    for v in range(memory.vectors_in(level)):
+        vectors[v] = lesser(greater(vectors[v], -CERTAIN), CERTAIN)
     for k in range(pool.sum_words):
         entries(pool, root)[SUMS + k] = 0
-    steps.descend(pool, 0, memory.llrs_of(pool, root, level), level)
+    steps.descend(pool, 0, vectors, vectors[0], level)
     return memory.new_path(pool, root, FRESH, 0.0)
 
 
@@ -175,7 +177,7 @@ def read_codeword(pool: Pool, path: int, out: NDArray[np.uint8]) -> None:
     if len(out) != pool.N:
         raise ValueError("A mother codeword has N bits.")
     signs = scalars(memory.word_of(pool, _finished(pool, path), memory.top_level(pool, 0)))
-    for j in range(pool.N):
+    for j in range(len(out)):
         out[j] = signs[j] < 0
 
 

@@ -6,6 +6,7 @@ from polarlab.compiled import inline
 from polarlab.compiled.simd import (
     Pointer,
     Rows,
+    Vector,
     W,
     lane_numbers,
     permute,
@@ -68,18 +69,23 @@ def frozen_bit(pool: Pool, state: int, i: int) -> int:
 
 
 @inline
-def _g(above: Rows, word: Rows, llrs: Rows, level: int) -> None:
+def _g(above: Rows, word: Rows, last_word: Vector, llrs: Rows, level: int) -> Vector:
+    """Returns the first vector of LLRs. Short nodes pass through registers, which is quicker."""
     if level < VECTOR_LEVEL:
         first, second = lane_numbers(W) & ~(1 << level), lane_numbers(W) | (1 << level)
-        llrs[0] = permute(above[0], second) + word[0] * permute(above[0], first)
-    else:
-        for v in range(vectors_in(level)):
-            llrs[v] = above[vectors_in(level) + v] + word[v] * above[v]
+        node = llrs[0] = permute(above[0], second) + last_word * permute(above[0], first)
+        return node
+    for v in range(vectors_in(level)):
+        llrs[v] = above[vectors_in(level) + v] + word[v] * above[v]
+    return llrs[0]
 
 
 @inline
-def descend(pool: Pool, i: int, above: Rows, top: int) -> None:
-    """From the LLRs of the node of level `top` at bit i, compute those of the node to decode."""
+def descend(pool: Pool, i: int, above: Rows, node: Vector, top: int) -> None:
+    """From the LLRs of the node of level `top` at bit i, compute those of the node to decode.
+
+    `node` is the first vector of `above`.
+    """
     level, lowest = top, plan_at(pool, i)[LEVEL]
     while level > lowest and (pool.is_exact or level > VECTOR_LEVEL):
         level -= 1
@@ -92,10 +98,11 @@ def descend(pool: Pool, i: int, above: Rows, top: int) -> None:
         else:
             for v in range(count):
                 llrs[v] = min_sum.f(above[v], above[count + v])
-        above = llrs
-    node = above[0]
-    for k in range(1, level - lowest + 1):
-        node = above[-k] = min_sum.f(node, permute(node, lane_numbers(W) ^ (1 << level >> k)))
+        above, node = llrs, llrs[0]
+    half = 1 << level >> 1
+    while half >> lowest:
+        above, node = above + -1, min_sum.f(node, permute(node, lane_numbers(W) ^ half))
+        above[0], half = node, half >> 1
     entries(pool, 0)[F_UPDATES] += (1 << top) - (1 << lowest)
 
 
@@ -119,9 +126,13 @@ def _write_frozen_node(pool: Pool, state: int, level: int, word: Rows) -> float:
 
 
 @inline
-def _combine(pool: Pool, state: int, level: int, top: int, end: Rows) -> int:
-    """Grow the codeword that ends at `end` from `level` to `top`. Returns its first state."""
-    word = end[-1]
+def _combine(
+    pool: Pool, state: int, level: int, top: int, end: Rows, word: Vector
+) -> tuple[int, Vector]:
+    """Grow the codeword that ends at `end`, with the vector `word`, from `level` to `top`.
+
+    Returns the state at its first bit, and its last vector.
+    """
     while level < min(top, VECTOR_LEVEL):
         is_first_half = (lane_numbers(W) & (1 << level)) == 0
         word *= where(is_first_half, word_of(pool, state, level)[0], splat(1.0, word))
@@ -132,7 +143,7 @@ def _combine(pool: Pool, state: int, level: int, top: int, end: Rows) -> int:
         for v in range(count):
             end[v - 2 * count] = left[v] * end[v - count]
         state, level = entries(pool, state)[UP], level + 1
-    return state
+    return state, word
 
 
 @inline
@@ -149,17 +160,19 @@ def step(pool: Pool, state: int, decision: int) -> tuple[int, float]:
     end = word + vectors_in(top)
     if decision < 0:
         added = _write_frozen_node(pool, state, level, end + -vectors_in(level))
+        last = end[-1]
     else:
-        end[-1] = splat(sign_of(decision), end[-1])
+        last = splat(sign_of(decision), end[-1])
     _carry_sums(pool, state, following, i, decision)
-    up = entries(pool, following)[UP] = _combine(pool, state, level, top, end)
+    up, last = _combine(pool, state, level, top, end, last)
+    entries(pool, following)[UP] = up
     entries(pool, up)[USERS] += 1
     leave(pool, state)
     if later < pool.N:
         llrs = word + -vectors_in(top)
-        _g(llrs_of(pool, up, top + 1), word, llrs, top)
+        node = _g(llrs_of(pool, up, top + 1), word, last, llrs, top)
         entries(pool, 0)[G_UPDATES] += 1 << top
-        descend(pool, later, llrs, top)
+        descend(pool, later, llrs, node, top)
     return following, added
 
 
@@ -167,5 +180,8 @@ def step(pool: Pool, state: int, decision: int) -> tuple[int, float]:
 def _carry_sums(pool: Pool, state: int, following: int, i: int, decision: int) -> None:
     before, after = entries(pool, state + SUMS), entries(pool, following + SUMS)
     column, if_one = column_of(pool, i), -np.int64(decision == 1)
+    if pool.sum_words == 1:  # the usual case, in which setting up the loop would take longer
+        after[0] = before[0] ^ (column[0] & if_one)
+        return
     for k in range(pool.sum_words):
         after[k] = before[k] ^ (column[k] & if_one)
