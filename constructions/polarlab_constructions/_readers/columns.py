@@ -48,7 +48,7 @@ def _chosen_column(request: Request, array: Array) -> int | None:
     if not header:
         return _beside_indices(request, table) if table.shape[1] == 2 else None
     left = _numeric_columns(array)
-    kinds = {k: kind for k in left if (kind := names.kind_of_name(header[k]))}
+    kinds = {k: kind for k, name in enumerate(header) if (kind := names.kind_of_name(name))}
     telling = [k for k in kinds if kinds[k] == request.kind] or list(kinds)
     for numbers_the_rows in (_counts, _is_permutation):
         if len(left) > 1:

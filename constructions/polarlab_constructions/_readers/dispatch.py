@@ -37,9 +37,9 @@ def read(request: Request, content: bytes) -> Reading:
 
 def _read_text(request: Request, decoded: str) -> Reading:
     path = request.path
-    rows = textfiles.read_rows(decoded, path, 16 if words.are_bare(decoded) else 10)
-    if (order := text.aff3ct_order(path, rows)) is not None:
+    if (order := text.aff3ct_order(path, decoded)) is not None:
         return _read(request, [order])
+    rows = textfiles.read_rows(decoded, path, 16 if words.are_bare(decoded) else 10)
     if alist.is_alist(path, rows):
         return _read(request, [alist.array(path, rows)])
     return subcode.read(request, rows) or _read(request, text.arrays(request, rows))
@@ -70,8 +70,7 @@ def _interpret(request: Request, array: Array, stated_length: float | None) -> R
         kind = named or request.kind if request.kind in (None, "mask") else request.kind
         return words.read_mask(attrs.evolve(request, kind=kind, N=N), array)
     request.refuse("no hexadecimal mask", "first_bit")
-    is_one_mask = request.kind == "mask" or len(array.values) == N
-    if array.is_binary and array.is_table and not is_one_mask:
+    if array.is_binary and array.is_table and not _is_one_mask(request, array, named, N):
         advice = (
             "kind=generator, kind=parity-check, row= or column= for one of several masks,"
             f" or N={len(array.values)} for one mask over several lines"
@@ -82,6 +81,14 @@ def _interpret(request: Request, array: Array, stated_length: float | None) -> R
     array, layout = columns.as_list(request, array)
     reading = _interpret_list(request, array, stated_length)
     return attrs.evolve(reading, how=f"{reading.how}, {layout}") if layout else reading
+
+
+def _is_one_mask(request: Request, array: Array, named: str | None, N: int | None) -> bool:
+    """Whether lines of 0 and 1 are one mask. Several masks would all start alike, and end alike."""
+    if request.kind == "mask" or len(array.values) == N:
+        return True
+    ends = (side[:, [0, -1]] for side in (array.table, array.table.T))
+    return bool(request.kind or named) and not any((each == each[0]).all() for each in ends)
 
 
 def _mother_length(request: Request, stated: float | None) -> int | None:

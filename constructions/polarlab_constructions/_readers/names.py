@@ -3,6 +3,7 @@
 import re
 
 import polarlab
+from polarlab import limits
 from polarlab_constructions._readers.array import Array, listed
 from polarlab_constructions._readers.request import Kind, Request
 
@@ -18,6 +19,7 @@ _INDEX = re.compile(
     r"(?i)((bit|row|(sub|bit)?[-_ ]?channel)[-_ ]?)?(ind(ex|ices)?|idx|pos(ition)?|i)"
     r"|bit|row|(sub|bit)?[-_ ]?channel"
 )
+_REMARK = re.compile(r"(?i)(remark|note|comment)s?")
 _RANK = re.compile(r"(?i)rank|n[or]?\.?|number|#|unnamed: 0")
 
 
@@ -38,6 +40,11 @@ def is_index_name(name: str) -> bool:
 def is_counter(name: str) -> bool:
     """Whether a column's name says that it numbers the lines, by index or by rank."""
     return is_index_name(name) or bool(_RANK.fullmatch(name))
+
+
+def is_known(name: str) -> bool:
+    """Whether a word is one that heads a column of a code's table."""
+    return bool(kind_of_name(name) or is_counter(name) or _REMARK.fullmatch(name))
 
 
 def structure_of(array: Array) -> str:
@@ -75,7 +82,12 @@ def choose(request: Request, arrays: list[Array]) -> tuple[Array, list[Array]]:
     if len(candidates) > 1:
         places = listed([array.described for array in candidates])
         raise request.question(f"{len(candidates)} arrays: {places}", "variable=, one of the names")
-    if not candidates or not len(candidates[0].values):
+    if candidates and not len(candidates[0].values):
+        raise polarlab.InputError(
+            f"{request.path}: '{candidates[0].name}' is no list or matrix of real numbers, or is"
+            f" over the limit of {limits.FILE_BYTES:,} bytes."
+        )
+    if not candidates:
         raise polarlab.InputError(
             f"{request.path} holds no list or matrix of numbers. Expected indices, a reliability"
             ' order, a 0/1 mask, or a code file such as {"N": 8, "information": [3, 5, 6, 7]}.'

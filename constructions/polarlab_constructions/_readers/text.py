@@ -16,6 +16,10 @@ from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import MATRICES, Kind, Request
 from polarlab_constructions._readers.sequence import Sequence
 
+_AFF3CT = re.compile(
+    r"(?im)^[ \t]*([1-9]\d{0,8})\s+(?:awgn|bec|bsc)\s+(?:\*|[-+.\d][-+.,\de]*)(?=\s|\Z)"
+)
+_HEADER_REACH = 1 << 16
 _EXPORTED = re.compile(r"polarlab (generator|parity-check) matrix\W+format (\d+)")
 _EXPORT_FORMAT = "1"
 _TRUTH = {"yes": 1.0, "y": 1.0, "no": 0.0, "n": 0.0}
@@ -30,7 +34,7 @@ def arrays(request: Request, rows: list[Row]) -> list[Array]:
             return False
         if request.variable is not None and request.variable.lower() in map(str.lower, words):
             return True
-        return all(names.kind_of_name(word) or names.is_index_name(word) for word in words)
+        return all(map(names.is_known, words))
 
     kind = _exported_kind(request.path, rows)
     found = []
@@ -55,27 +59,22 @@ def _exported_kind(path: str, rows: list[Row]) -> Kind | None:
     return "generator" if exported[1] == "generator" else "parity-check"
 
 
-def aff3ct_order(path: str, rows: list[Row]) -> Array | None:
+def aff3ct_order(path: str, text: str) -> Array | None:
     """AFF3CT's file is N, the channel, the design noise or *, and then the rows, the best first."""
-    rows = [row for row in rows if not row.is_comment]
-    start = next((k for k, row in enumerate(rows[:8]) if not row.name), 0)
-    header = " ".join(row.text[:80] for row in rows[start : start + 3]).lower()
-    if not re.match(r"\W*\d+[\s,;]+(awgn|bec|bsc)\b", header):
+    header = _AFF3CT.search(text, 0, _HEADER_REACH)
+    if header is None:
         if path.lower().endswith(".pc"):
             raise polarlab.InputError(
                 f"{path}, line 1: expected AFF3CT's header, which is three lines: N, the"
                 " channel (awgn) and the design noise or *."
             )
         return None
-    # The tokeniser takes a line of * for a rule, and drops it.
-    has_noise = len(rows) > start + 2 and len(re.findall(r"[\d.,]*\d", rows[start + 2].text)) == 1
-    rows = [row for k, row in enumerate(rows) if not (has_noise and k == start + 2)]
-    numbers = Sequence(path, rows, skipped={"awgn", "bec", "bsc"})
-    (N,) = numbers.take(1, 2, limits.LENGTH, "N")
+    N, line = int(header[1]), text.count("\n", 0, header.end())
+    numbers = Sequence(path, textfiles.read_rows("\n" * line + text[header.end() :], path))
     order = numbers.take(N, 0, N - 1, f"one of the header's {N} indices")
     numbers.finish(f"the {N} indices")
     array = Array.of(path, "order", np.array(order))
-    return attrs.evolve(array, kind="order", order="descending", lines=np.full(N, rows[-1].line))
+    return attrs.evolve(array, kind="order", order="descending")
 
 
 def _of_columns(path: str, table: Table) -> Array:
@@ -116,6 +115,8 @@ def _of_rows(request: Request, table: Table, kind: Kind | None) -> Array:
     """The numbers in reading order."""
     rows, numbers = table.rows, [row.numbers() for row in table.rows]
     kind = request.kind or kind or names.kind_of_name(table.name)
+    if kind == "scores" and len({row.cell(0) for row in rows}) < len(rows):  # so no indices
+        numbers = [[one] if (one := row.lone_decimal()) else row.numbers() for row in rows]
     words: list[str] = []
     values: NDArray[Any]
     if (bits := _bit_strings(numbers, kind in ("mask", *MATRICES))) is not None:

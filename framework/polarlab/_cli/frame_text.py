@@ -142,9 +142,7 @@ class FrameParser:
         return sizes[1] == str(self._width) or bool(sizes[1].strip("01"))
 
     def _is_one_decimal(self, row: Row) -> bool:
-        """Whether a line such as -2,5 is one LLR with a decimal comma. It is no frame of two."""
-        is_pair = len(row.cells) == 2 < self._width and self._stated_frames is None
-        return is_pair and bool(re.fullmatch(r"\s*[-+]?\d+,\d+([eE][-+]?\d+)?\s*", row.text))
+        return self._width > 2 and self._stated_frames is None and bool(row.lone_decimal())
 
     def _add(self, row: Row) -> Iterator[Frame]:
         self._last, values = row, self._values(row)

@@ -11,7 +11,7 @@ AXES = {
     "ebn0": {"ebn0", "ebno", "ebn0s", "ebnos"},
     "esn0": {"esn0", "esno", "esn0s", "esnos"},
     "sigma": {"sigma", "\N{GREEK SMALL LETTER SIGMA}"},
-    "epsilon": {"epsilon", "eps", "ε", "erasureprobability"},
+    "epsilon": {"epsilon", "eps", "ε", "erasureprobability", "erasurerate"},
     "erasures": {"erasures"},
     "p": {"p", "crossoverprobability"},
 }
@@ -21,6 +21,12 @@ VAGUE_AXES = {"snr": ("ebn0", "esn0"), "snrs": ("ebn0", "esn0"), "ep": ("epsilon
 RATES = {
     "bler": {"bler", "fer", "wer", "blers", "fers", "blockerrorrate", "frameerrorrate"},
     "ber": {"ber", "bers", "biterrorrate"},
+}
+MENTIONS = {
+    "bler": re.compile(
+        r"(?i)(?<![a-z])((bl|f|w)ers?(?![a-z])|(block|frame|word).?error.?(rate|prob))"
+    ),
+    "ber": re.compile(r"(?i)(?<![a-z])(bers?(?![a-z])|bit.?error.?(rate|prob))"),
 }
 ERRORS = {"errors", "fe", "frameerrors", "blockerrors"}
 FRAMES = {"frames", "fra", "blocks", "trials"}
@@ -78,8 +84,7 @@ class Heading:
         return any(self.key in RATES[metric] or self.mentions(metric) for metric in RATES)
 
     def mentions(self, metric: str) -> bool:
-        squeezed = re.sub(r"[\W_]", "", self.text.lower())
-        return any(key in (squeezed if "rate" in key else self.words) for key in RATES[metric])
+        return bool(self.words & RATES[metric] or MENTIONS[metric].search(self.text))
 
     @property
     def is_aside(self) -> bool:

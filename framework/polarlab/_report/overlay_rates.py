@@ -54,8 +54,8 @@ class Rate:
         return True
 
 
-def rates(table: Table, axis: int, metric: str, advice: str) -> dict[str, Rate]:
-    """The curves in a row, by name. A lone curve has no name."""
+def rates(table: Table, axis: int, metric: str, text: str, advice: str) -> dict[str, Rate]:
+    """The curves in a row, by name. A lone curve has no name. `text` is all the file's."""
     header, rows, path = list(map(Heading, table.header)), table.rows, table.rows[0].source
 
     def find(keys: set[str]) -> list[int]:
@@ -72,7 +72,7 @@ def rates(table: Table, axis: int, metric: str, advice: str) -> dict[str, Rate]:
         return {"": attrs.evolve(lone, counts=(errors[0], frames[0]))}
     if own:
         return {"": _with_loose_counts(lone, header, rows) if metric == "bler" else lone}
-    if wide := _wide(table, header, axis, metric, advice):
+    if wide := _wide(table, header, axis, metric, text, advice):
         return wide
     if metric == "bler" and (counted := _with_loose_counts(lone, header, rows)).counts:
         return {"": counted}
@@ -90,7 +90,7 @@ def _with_loose_counts(rate: Rate, header: list[Heading], rows: list[Row]) -> Ra
 
 
 def _wide(
-    table: Table, header: list[Heading], axis: int, metric: str, advice: str
+    table: Table, header: list[Heading], axis: int, metric: str, text: str, advice: str
 ) -> dict[str, Rate]:
     """A curve for each column that mentions the metric or, if none names a rate, each other."""
     path = table.rows[0].source
@@ -99,7 +99,7 @@ def _wide(
         known = {"", *headings.NAMES, *headings.AXIS_KEYS, *headings.VAGUE_AXES}
         wide = [k for k, h in enumerate(header) if h.key not in known and not h.is_count]
         wide = [k for k in wide if k != axis and _has_numbers(table, k)]
-        _require_plain_title(table, metric, advice)
+        _require_no_other_rate(table, text, metric, advice)
     if asides := [header[k].text for k in wide if header[k].is_aside]:
         logging.getLogger("polarlab").info(f"{path}: not drawn: {', '.join(asides)}.")
     found = {k: Rate(k, header[k]) for k in wide if not header[k].is_aside}
@@ -120,12 +120,11 @@ def _has_numbers(table: Table, column: int) -> bool:
     return any(spelling(row.cell(column).rstrip("% ")) for row in table.rows)
 
 
-def _require_plain_title(table: Table, metric: str, advice: str) -> None:
-    """Columns that name no rate hold the plot's, unless the title or the file's name disagrees."""
+def _require_no_other_rate(table: Table, text: str, metric: str, advice: str) -> None:
+    """Columns that name no rate hold the plot's, unless the file or its name speaks of another."""
     path = table.rows[0].source
-    title = Heading(" ".join([*table.preamble.split("\n")[-8:], table.name, Path(path).stem]))
     for other in headings.RATES.keys() - {metric}:
-        if title.mentions(other):
+        if headings.MENTIONS[other].search(f"{Path(path).stem} {text}"):
             raise InputError(
                 f"{path} speaks of the {other.upper()}, and its columns do not say which rate they"
                 f" hold. Give --metric {other}, or put {metric} in their names, {advice}"

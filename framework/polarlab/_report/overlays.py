@@ -4,6 +4,7 @@ import itertools
 import logging
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -34,14 +35,14 @@ def read_overlay(
         raise InputError(f"An overlay holds bler or ber, not {metric}.")
     path, columns = sheets.split_columns(str(path))
     axes = {*VAGUE_AXES, *AXIS_KEYS, Heading(parameter or "x").key}
-    tables = sheets.read(path, lambda name: Heading(name).key in axes)
+    tables, text = sheets.read(path, lambda name: Heading(name).key in axes)
     tables = [_with_names(table, columns, path) for table in tables]
     found: list[Series] = []
     for whole in tables:
         title = re.search(r"^title *= *(.+)", whole.preamble, re.MULTILINE)
         for table in _side_by_side(whole, axes):
             parameter, column = _axis(table, path, parameter, is_stated)
-            for name, points in _curves(table, column, metric, path).items():
+            for name, points in _curves(table, column, metric, path, text).items():
                 label = labels.join([whole.name, name]) if len(tables) > 1 else name
                 label = label or (title[1].strip() if title else Path(path).stem)
                 y, low, high = zip(*(points[x] for x in sorted(points)), strict=True)
@@ -128,14 +129,21 @@ def _axis(table: Table, path: str, parameter: str | None, is_stated: bool) -> tu
     )
 
 
-def _curves(table: Table, axis: int, metric: str, path: str) -> dict[str, dict[float, Point]]:
+def _curves(
+    table: Table, axis: int, metric: str, path: str, text: str
+) -> dict[str, dict[float, Point]]:
     """Each curve's points by x."""
     header = [Heading(name) for name in table.header]
     rows, advice = list(_rows_along(table, header, axis)), _renaming(table.header, path)
     if not rows:
         return {}
-    columns = rates(attrs.evolve(table, rows=rows), axis, metric, advice)
+    columns = rates(attrs.evolve(table, rows=rows), axis, metric, text, advice)
     names = curve_names(header, rows, axis, [rate.column for rate in columns.values()], advice)
+    spellings: dict[str, str] = {}
+    for name, row in zip(names, rows, strict=True):
+        folded = unicodedata.normalize("NFKC", name).casefold().replace(".,", ",").rstrip(".")
+        if (first := spellings.setdefault(folded, name)) != name:
+            raise row.error(f"'{name}' and '{first}' may be one curve. Spell them alike, or apart.")
     curves: dict[str, dict[float, Point]] = {}
     for name, row in zip(names, rows, strict=True):
         x = _x(header[axis], row, axis)

@@ -35,16 +35,20 @@ def split_columns(argument: str) -> tuple[str, list[str] | None]:
     return path, ["" if name.strip() in ("-", "_") else name.strip() for name in names.split(",")]
 
 
-def read(path: str, is_axis: IsAxis) -> list[Table]:
-    """Each table that has an x axis; or else the numbers as one table whose names are blank."""
+def read(path: str, is_axis: IsAxis) -> tuple[list[Table], str]:
+    """Each table that has an x axis, or else the numbers under blank names; and the file's text."""
     content = limits.read_bytes(path, limits.TABLE_BYTES)
     if (stored := textfiles.stored_arrays(content, path)) is not None:
         arrays = {tuple(name.split(".")): array for name, array in stored.items()}
         matrices = [array for array in stored.values() if array.ndim == 2]
         if (found := list(_of_arrays(arrays, path, is_axis))) or len(matrices) != 1:
-            return found
-        return [_table("", [("", column) for column in matrices[0].T], path)]
+            return found, ""
+        return [_table("", [("", column) for column in matrices[0].T], path)], ""
     text = textfiles.decode_text(content, path)
+    return _of_text(text, path, is_axis), text
+
+
+def _of_text(text: str, path: str, is_axis: IsAxis) -> list[Table]:
     if re.match(r'[\s\[]*\{\s*"', uncommented := re.sub(r"(?m)^[ \t]*(#|//|```).*", "", text)):
         try:
             arrays = dict(_of_json(_parsed(uncommented), (), is_axis))

@@ -11,7 +11,9 @@ BLANKS = " "
 # One way to match each text, so that a long run of digits cannot make the search quadratic.
 _DECIMAL = r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)"
 #: C ends numbers with a type, as in 7u and 1.5f, and a spreadsheet may start them with a quote.
-_NUMBER = re.compile(rf"'?((?i:{_DECIMAL}))[uU]?L{{0,2}}|(?=.*[.eE][-\d]*[fF])({_DECIMAL})[fF]")
+_NUMBER = re.compile(
+    rf"'?((?i:{_DECIMAL}))(?:'|[uU]?L{{0,2}})|(?=.*[.eE][-\d]*[fF])({_DECIMAL})[fF]"
+)
 #: A word of bits as C, Verilog and VHDL write it: 0x1F, 0b101, 8'h1F, x"1F".
 _LITERAL = re.compile(r"""(?:(\d{0,7})'s?|0|(?=x"))([hxbd])"?([\da-f][\da-f_]*)"?[ul]*""", re.I)
 _TRUTH = {"true": "1", "false": "0"}

@@ -9,6 +9,7 @@ from polarlab._errors import InputError
 from polarlab.textfiles._cells import BLANKS, is_word, spelling, value_of
 
 _EMPTY = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "nan", "na", "n/a", "#n/a", "null", "none"}
+_DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+,\d+([eE][-+]?\d+)?\s*")
 _GROUPED = re.compile(r"\d{1,3}([.,'\N{RIGHT SINGLE QUOTATION MARK}_ ]\d{3})+")
 
 
@@ -54,6 +55,11 @@ class Row:
             if not spelling(cell):
                 raise self.no_number(cell)
         return cells
+
+    def lone_decimal(self) -> str | None:
+        """The one number that a line such as -2,5 is, if it is known not to hold two."""
+        is_one = len(self.cells) == 2 and _DECIMAL_COMMA.fullmatch(self.text)
+        return ".".join(self.cells) if is_one else None
 
     def counts_columns(self) -> bool:
         """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., but for a blank first one."""

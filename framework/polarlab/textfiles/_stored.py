@@ -53,6 +53,8 @@ def named_arrays(variables: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
 
 def _flattened(variables: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, NDArray[Any]]]:
     for name, value in variables.items():
+        if isinstance(value, Mapping) and list(value) == [str(k) for k in range(len(value))]:
+            value = list(value.values())  # a column, as pandas writes it
         if isinstance(value, Mapping) or not (array := _real(value)).size:
             members = _members(value) if prefix.count(".") < _DEEPEST else {}
             if members:
@@ -74,9 +76,10 @@ def _members(value: Any) -> Mapping[str, Any]:
 
 def _real(value: Any) -> NDArray[Any]:
     if hasattr(value, "toarray"):  # a sparse matrix
-        if math.prod(value.shape) > limits.FILE_BYTES:
+        value = value.astype(np.uint8) if np.isin(value.data, (0, 1)).all() else value
+        if math.prod(value.shape) * value.dtype.itemsize > limits.FILE_BYTES:
             return np.empty(0)
-        value = (value.astype(np.uint8) if np.isin(value.data, (0, 1)).all() else value).toarray()
+        value = value.toarray("C")
     try:
         array = np.squeeze(value)
     except ValueError:  # rows of unequal length

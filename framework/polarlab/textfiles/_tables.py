@@ -141,7 +141,11 @@ def _is_data(row: Row, separator: str) -> bool:
     if separator == BLANKS and row.name and ("=" in cells or row.text.count(": ") == 1):
         return False  # a setting, as `L = 8` above a block of rows
     numeric = [re.match(r"[-+]?[.,]?\d|#", cell) and not is_word(cell) for cell in cells]
-    return any(numeric) or any(spelling(cell.removesuffix("dB").strip()) for cell in cells)
+    return (
+        any(numeric)
+        or not row.name
+        or any(spelling(cell.removesuffix("dB").strip()) for cell in cells)
+    )
 
 
 def _header_above(row: Row, above: list[Row], knows: Knows) -> tuple[Table, list[Row]] | None:
@@ -209,6 +213,8 @@ def _aligned(table: Table) -> Table:
 def _tabs_only_align(header: list[str], lines: list[list[str]]) -> bool:
     """A spreadsheet writes one tab for each cell. A person types as many as line the text up."""
     every = [header, *lines]
+    if any(len(cells) == 1 and " " in cells[0] for cells in lines):
+        return True
     if not any("\t\t" in "\t".join(cells).strip() for cells in every):
         return False
     are_full = len({sum(map(bool, cells)) for cells in every}) == 1 and bool(header[0])
@@ -218,14 +224,14 @@ def _tabs_only_align(header: list[str], lines: list[list[str]]) -> bool:
 def _between_blanks(header: str, rows: list[Row]) -> tuple[list[str], list[list[str]]]:
     """Single blanks lie inside cells, as in `bit errors`, if only then the counts agree."""
     readings = [list(_readings(row.text)) for row in rows]
-    widths = {len(cells) for each in readings for cells in each}
-    words, *others = _readings(header)
-    names = next((each for each in (words, *others) if len(each) in widths), words)
     indent = len(header) - len(header.lstrip())
-    firsts = [each[0][0] for each in readings]
-    are_longer = all(len(each[0]) == len(words) + 1 for each in readings)
-    if are_longer and all(first.isdigit() and len(first) < indent for first in firsts):
-        names = ["", *words]  # the index that pandas prints has no name
+    # The index that pandas prints has no name, and ends before the first name starts.
+    has_index = all(re.match(r"\s*\d+\s", row.text[: indent + 1]) for row in rows)
+    choices = [["", *names] if has_index else names for names in _readings(header)]
+    widths = {len(cells) for each in readings for cells in each}
+    if has_index and max(widths) < len(choices[-1]):  # the header is merely indented
+        choices = [names[1:] for names in choices]
+    names = next((names for names in choices if len(names) in widths), choices[0])
     lines = []
     for each in readings:
         cells = next((cells for cells in each if len(cells) == len(names)), each[0])

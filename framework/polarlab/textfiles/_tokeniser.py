@@ -5,6 +5,7 @@ the numbers mean is left to the readers of codes, frames and curves.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from polarlab import limits
@@ -25,7 +26,9 @@ _MARK = r"#(?!N/A|[A-Z/0]+[!?])|//"
 _COMMENT_LINE = re.compile(rf"\s*({_MARK}|%|```)[#%/]*")
 _COMMENT = re.compile(rf'("[^"]*")|(?<![\w.,/])(?:{_MARK}).*|(?<=\d)(?:{_MARK})\s.*')
 _PERCENT_COMMENT = re.compile(r"(?<![\w.(\[])%(?!\s*$).*")
-_LABEL = re.compile(r"\s*([^\W\d][\w :./()-]{0,80}?)\s*(?:\[\w*\]\s*)*(?:=|<-|(?<!:):(?!:))")
+_LABEL = re.compile(
+    r"\s*([^\W\d](?:[\w :./-]|\([^()]{0,40}\)){0,80}?)\s*(?:\[\w*\]\s*)*(?:=|<-|(?<!:):(?!:))"
+)
 _DECLARATION = re.compile(
     r"\b(static|const(expr|ant)?|(un)?signed|u?int\d*|short|long|char|bool|float|double|\w+_t|auto"
     r"|localparam|parameter)\s+(\[[\w: -]*\]\s*)?|std::.*>|\*"
@@ -102,7 +105,8 @@ class Tokeniser:
         is_outside = not (self._opened or self._in_block_comment)
         if is_outside and self._radix == 10 and _is_plain(row):
             return [row]
-        text = self._without_block_comments(_COLOUR.sub("", text).translate(_TYPOGRAPHY))
+        text = unicodedata.normalize("NFC", _COLOUR.sub("", text)).translate(_TYPOGRAPHY)
+        text = self._without_block_comments(text)
         if position := _POSITION.match(text):
             text, is_cut = text[position.end() :], True
         if marks := _COMMENT_LINE.match(text):

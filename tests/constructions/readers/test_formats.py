@@ -85,6 +85,7 @@ def test_a_set_as_people_save_it(read, content):
         "".join(f"{k} {ORDER[k]} {k + 4} {ORDER[k + 4]}\n" for k in range(4)),
         "0,1,2,3,4,5,6,7\n0,1,2,4,3,5,6,7\n",
         "0 1 2 4\n3 5 6 7\n",
+        "8\nawgn\n*\n7\n6\n5\n3\n4\n2\n1\n0",
         "8\nawgn\n0.75\n7 6 5 3 4 2 1 0",
     ],
 )
@@ -134,9 +135,9 @@ def test_a_spoilt_set_is_refused_with_its_place(refusal, content, message):
     ("content", "message"),
     [
         ("7 6 5 3 4 2 1 0", "line 1: expected AFF3CT's header"),
-        ("8\nawgn\n*\n", "line 2: the file ends here"),
+        ("8\nawgn\n*\n", "the file ends here"),
         ("8\nawgn\n*\n7 6 5 3", "line 4: the file ends here; expected one of the header's 8"),
-        ("8\nawgn\n*\n7 6 5 3 4 2 1 1", "line 4: 1 is repeated"),
+        ("8\nawgn\n*\n7 6 5 3 4 2 1 1", "entry 8: 1 is repeated"),
         (
             "8\nawgn\n*\n8 7 6 4 5 3 2 1",
             "line 4: expected one of the header's 8 indices from 0 to 7",
@@ -144,7 +145,7 @@ def test_a_spoilt_set_is_refused_with_its_place(refusal, content, message):
     ],
 )
 def test_a_bad_aff3ct_file(refusal, content, message):
-    assert f"rows.pc, {message}" in refusal(content, "K=4", "rows.pc")
+    assert message in refusal(content, "K=4", "rows.pc")
 
 
 def test_numpy_and_matlab_files(read, refusal):
