@@ -15,6 +15,7 @@ Frame = list[float]
 _MOST_TITLES = 10_000
 #: A line of words with more numbers than this is a spoilt frame, and no title.
 _NUMBERS_IN_TITLE = 4
+_BITS = bytes.maketrans(b"01", b"\0\1")
 _ADDRESS = re.compile(r"\s*@([\da-fA-F]{1,16})\b(.*)")
 _log = logging.getLogger("polarlab")
 
@@ -83,8 +84,9 @@ class FrameParser:
     def _is_title(self, row: Row) -> bool:
         """Whether a row with a name is text or a setting, as `N = 8`, and no named frame."""
         if row.bracketed or row.continued or row.text.rstrip().endswith(("=", "[", "{", "(")):
-            return row.continued and not row.cells and not re.search(r"[\[{(]", row.text)
-        return not row.cells or len(self._values(row)) != self._width
+            return False
+        joined = "".join(row.cells)
+        return self._width != (len(row.cells) if joined.strip("01") else len(joined))
 
     def _skip(self, row: Row) -> None:
         numbers = re.findall(r"(?<![^\s,;])[-+.]?\d[-+.\de]*(?![^\s,;])", row.text)
@@ -92,7 +94,7 @@ class FrameParser:
         is_spoilt = len(numbers) > _NUMBERS_IN_TITLE or (count > 1 and count >= self._width - 1)
         if is_spoilt and self._form.unit == "bits":
             is_spoilt = not "".join(numbers).strip("01")
-        if is_spoilt or row.continued or self._held != [] or self._titles >= _MOST_TITLES:
+        if is_spoilt or self._held != [] or self._titles >= _MOST_TITLES:
             raise row.error(f"expected {self._form.expected}, not {row.text.strip()[:40]!r}.")
         if not self._titles:
             self._first_title = row
@@ -146,8 +148,6 @@ class FrameParser:
 
     def _add(self, row: Row) -> Iterator[Frame]:
         self._last, values = row, self._values(row)
-        if fault := self._form.fault(np.array(values)):
-            raise row.error(fault[1])
         if self._is_flat is None:
             self._is_flat = len(values) == 1 < self._width and not row.continued
         if self._is_flat and self._stated_frames is None and len(values) > 1:
@@ -181,14 +181,17 @@ class FrameParser:
             numbers = [".".join(numbers)]
         joined = "".join(numbers)
         if not joined.strip("01"):
-            if self._form.unit == "bits" or len(joined) == len(numbers):
-                return list(map(float, joined))
-            if len(joined) == self._width and self._form.hard_llr is not None:
-                return list(map(float, joined))
+            are_received = len(joined) == self._width and self._form.hard_llr is not None
+            if self._form.unit == "bits" or are_received:
+                return list(joined.encode().translate(_BITS))
             if len(joined) == self._width > 3 and len(numbers) == 1:
                 raise row.error("these are bits, not LLRs. For bits, give --channel bsc:p=...")
         if "0x" not in joined and "0b" not in joined:
-            return list(map(float, numbers))
-        if self._form.unit == "LLRs" and self._form.word_bits is None:
+            values = list(map(float, numbers))
+        elif self._form.unit == "LLRs" and self._form.word_bits is None:
             raise row.error("such words have no sign. Give their width with --twos-complement.")
-        return list(map(value_of, numbers))
+        else:
+            values = list(map(value_of, numbers))
+        if fault := self._form.fault(np.array(values)):
+            raise row.error(fault[1])
+        return values

@@ -15,7 +15,7 @@ from polarlab.textfiles._cells import BLANKS, is_word, spelling
 from polarlab.textfiles._displays import Display
 from polarlab.textfiles._row import Row
 
-_PLAIN = re.compile(r"[-+.,\deE ]*", re.ASCII)
+_PLAIN = re.compile(r"[-+.,;\deE \t]*", re.ASCII)
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u221e": "inf", "\u201c": '"', "\u201d": '"', "\u200b": ""}
     | dict.fromkeys("\u00a0\u2009\u202f", " ")
@@ -149,8 +149,10 @@ class Tokeniser:
             is_title = not all(is_number) and sum(is_number) < 3
         else:
             is_title = any(map(is_word, words))
-            if is_title and all(is_number[first:]):
+            if is_title and first < len(row.cells) and all(is_number[first:]):
                 row.name, row.cells, is_title = " ".join(words).strip(), row.cells[first:], False
+        if is_title and len(line) >= _PIECE:
+            raise row.no_number(next(cell for cell in row.cells if cell and not spelling(cell)))
         if is_title:
             row.name, row.cells = line.strip(), []
         elif not any(row.cells):
@@ -218,19 +220,22 @@ class Tokeniser:
 
 
 def _is_plain(row: Row) -> bool:
-    """Fill in a row of decimal numbers that only spaces, or only commas, divide: the quick way."""
+    """Fill in a row of decimal numbers that one kind of separator divides: the quick way."""
     if not _PLAIN.fullmatch(row.text):
         return False
-    has_commas = "," in row.text
-    cells = [cell.strip() for cell in row.text.split(",")] if has_commas else row.text.split()
+    separator = next((each for each in _cells.SEPARATORS if each in row.text), BLANKS)
+    if separator == BLANKS:
+        cells = row.text.split()
+    else:
+        text = row.text if separator == "," else row.text.replace(",", ".")
+        cells = list(map(str.strip, text.split(separator)))
     try:
         if not row.text.replace(" ", "").isdigit():
             sum(map(float, cells))
     except ValueError:
         return False
-    if cells:
-        row.cells, row.is_numeric, row.separator = cells, True, "," if has_commas else BLANKS
-    return bool(cells)
+    row.cells, row.is_numeric, row.separator = cells, bool(cells), separator
+    return row.is_numeric
 
 
 def _cut(text: str, start: int, end: int) -> int | None:
