@@ -12,7 +12,7 @@ CHECKS = np.vstack([np.random.default_rng(seed).permutation(BAND.T).T for seed i
 LDPC = linear.code_from_parity_check(CHECKS, keep_checks=True)
 
 
-@pytest.mark.parametrize("decoder", ["fast-scl:L=32", "ascl:L=32", "soscl", "fixed-scl"])
+@pytest.mark.parametrize("decoder", ["scl:L=32", "ascl:L=32", "soscl", "fixed-scl"])
 def test_the_notice_names_a_decoder_that_suits(decoder):
     caveat = polarlab.decoder(decoder).caveat
     assert " bp " in caveat(LDPC, None)
@@ -32,4 +32,4 @@ def test_the_notice_names_a_decoder_that_suits(decoder):
     ],
 )
 def test_codes_made_for_lists_get_none(spec):
-    assert polarlab.decoder("fast-scl:L=2").caveat(polarlab.code(spec), None) is None
+    assert polarlab.decoder("scl:L=2").caveat(polarlab.code(spec), None) is None
