@@ -18,7 +18,7 @@ class Array:
 
     `kind` and `order` are what the file's format states, and `words` the digits of values that are
     written in hexadecimal. A table has its header in `columns`, and in `faults` the first cell of
-    each column that is no number. `doubt` refuses it as a set of rows. `advice` ends its errors.
+    each column that is no number. `doubt` refuses it as a set or as bits. `advice` ends its errors.
     """
 
     path: str

@@ -60,6 +60,8 @@ def _read(request: Request, arrays: list[Array]) -> Reading:
 
 def _interpret(request: Request, array: Array, stated_length: float | None) -> Reading:
     request = attrs.evolve(request, kind=request.kind or array.kind)
+    if array.doubt and array.is_binary:
+        raise array.doubt
     named = names.named_kind(array)
     if (matrix := request.kind or named) in MATRICES:
         return matrices.read_matrix(attrs.evolve(request, kind=matrix), words.as_bits(array))

@@ -74,7 +74,7 @@ def _noisiest(code: polarlab.Code) -> float:
     def lost(step: int) -> float:
         return float(np.sort(_erasures(code, most * step / 64)[usable])[:rows].sum())
 
-    return most * max(bisect.bisect(range(65), 1, key=lost) - 1, 0) / 64
+    return most * max(bisect.bisect(range(65), 1.0, key=lost) - 1, 0) / 64
 
 
 def _erasures(code: polarlab.Code, epsilon: float) -> NDArray[np.float64]:

@@ -49,8 +49,9 @@ class FrameParser:
                 yield from self._after_header(row)
 
     def finish(self) -> Iterator[Frame]:
-        for row in self._held or ():
-            yield from self._add(row)
+        if self._held:
+            for row in self._held:
+                yield from self._add(row)
         frames = self._values_read // self._width
         if self._frame:
             raise self._wrong_count(len(self._frame))

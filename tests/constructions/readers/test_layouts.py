@@ -136,6 +136,8 @@ def test_one_code_in_many_layouts(read, warnings, content, parameters):
         ("index,frozen\n" + table(INDEX % 31, 1 - MASK), "", "does not hold each"),
         ("frozen = " + lines([MASK]), "", "what a 1 marks"),
         (lines([MASK, MASK]), "kind=information", "row="),
+        ("Mask " + lines(MASK.reshape(2, 16)), "kind=information", "line 1: the number 0 0"),
+        ("G " + lines(TRANSFORM[ROWS]).replace("\n", "\n\n"), "kind=generator", "line 1"),
         (table(MASK, MASK, order=INDEX), "kind=information", "column="),
         (lines([MASK] * 3), "", "row= or column="),
         (lines([MASK] * 3), "row=4", "has 3 rows"),
