@@ -6,17 +6,18 @@ from typing import Self
 
 import attrs
 
-#: The guide rates a frame at about this share of the cost of decoding it.
-RATING_COST = 1 / 32
-_SPARE, _OUTSIDE = 0.01, 1.0  # of the seconds, for printing; seconds to start and end the program
+#: Predicting a frame's competing paths takes about this share of the time to decode it.
+PREDICTION_COST = 1 / 32
+_SPARE = 0.01  # the share of the seconds that is kept for printing
+_OUTSIDE = 1.0  # seconds to start and end the program
 
 
 @attrs.define
 class Budget:
-    """It is used up by the first of `seconds` and `frames` to run out.
+    """The budget is used up as soon as either its `seconds` or its `frames` run out.
 
-    Frames are counted only between parallel steps, so a budget of frames alone gives the same
-    course for any speed and any number of workers.
+    Frames are counted only between parallel steps. A budget of frames alone therefore gives the
+    same search at any speed and for any number of workers.
     """
 
     seconds: float | None
@@ -30,7 +31,7 @@ class Budget:
 
     @classmethod
     def after(cls, start_up: float, seconds: float | None, frames: int | None) -> Self:
-        """Start-up counts for at most half, so that compiling cannot use up a short budget."""
+        """What is left after `start_up` seconds, which may be long but count for at most half."""
         if seconds:
             seconds -= _SPARE * seconds + min(_OUTSIDE, seconds / 10) + min(start_up, seconds / 2)
         return cls(seconds, frames)
@@ -52,13 +53,13 @@ class Budget:
         return self.is_cancelled or self.spent >= share
 
     @property
-    def longest_slice(self) -> int:
-        """The most frames for one job, so that a step of a dozen jobs takes a small share."""
+    def largest_batch(self) -> int:
+        """The most frames for one job, so that a dozen jobs take a small share of the budget."""
         by_frames = max(self.frames // 512, 2) if self.frames else self._paced_frames
         return min(by_frames, self._paced_frames) if self.seconds else by_frames
 
     def pace(self, frames: int, seconds: float) -> None:
-        """Hear how long a step of such jobs took. The decoder's speed is unknown until then."""
+        """Note the time of a step whose jobs had so many frames. A quick one allows larger jobs."""
         if self.seconds and seconds < self.seconds / 100:
             self._paced_frames = max(self._paced_frames, 2 * frames)
 
@@ -68,14 +69,14 @@ class Budget:
         self._decoded, self._decoding_time = self._decoded + frames, self._decoding_time + seconds
 
     def hard_frames_in(self, share: float) -> float:
-        """How many frames on the edge of failing that share of the budget decodes."""
+        """How many hard frames, as the search draws them, that share of the budget decodes."""
         speed = self._decoded / max(self._decoding_time, 1e-9)
         return share * min(
             self.frames or math.inf, self.seconds * speed if self.seconds else math.inf
         )
 
     def share_of(self, seconds: float, frames: float) -> float:
-        """What a job takes that counts as both."""
+        """The share of the budget for work that lasts so long and counts as so many frames."""
         return max(seconds / (self.seconds or math.inf), frames / (self.frames or math.inf))
 
     def limits(self, share: float) -> dict[str, float]:

@@ -34,12 +34,12 @@ class Best:
 
     @property
     def path(self) -> Path:
-        depth = f"-bler{self.bler!r}" * (self.bler != _USUAL_BLER)
+        depth = "" if self.bler == _USUAL_BLER else f"-bler{self.bler!r}"
         return FOLDER / f"N{self.N}-K{self.K}-L{self.L}{depth}.json"
 
     @property
     def _size(self) -> str:
-        depth = f",bler={self.bler!r}".replace("e-0", "e-") * (self.bler != _USUAL_BLER)
+        depth = "" if self.bler == _USUAL_BLER else f",bler={self.bler!r}".replace("e-0", "e-")
         return f"N={self.N},K={self.K},L={self.L}{depth}"
 
     def entry(self) -> dict[str, Any]:
@@ -54,12 +54,12 @@ class Best:
 
     def build(self) -> polarlab.Code:
         entry = self.entry()
-        sums = {int(row): _ones(digits) for row, digits in entry["constraints"].items()}
+        sums = {int(index): _ones(digits) for index, digits in entry["constraints"].items()}
         return polarlab.Code(self.N, _ones(entry["information"]), sums)
 
     def store(self, code: polarlab.Code, command: str) -> None:
         """Make `code` this entry. It must have no CRC or rate matching."""
-        sums = {row: _digits(sources) for row, sources in code.constraints.items()}
+        sums = {index: _digits(sources) for index, sources in code.constraints.items()}
         entry = {"format": _FORMAT, "command": command, "information": _digits(code.information)}
         self.path.write_text(json.dumps(entry | {"constraints": sums}, indent=0) + "\n")
 

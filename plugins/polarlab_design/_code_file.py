@@ -1,4 +1,4 @@
-"""The file that a design is written to, whatever ends the search."""
+"""The file that a design is written to, even if the search is interrupted."""
 
 import contextlib
 import json
@@ -50,11 +50,11 @@ class CodeFile:
 
     @contextlib.contextmanager
     def rescuing(
-        self, best: Callable[[], dict[str, Any]], has_raced: Callable[[], bool]
+        self, best: Callable[[], dict[str, Any]], has_decoded: Callable[[], bool]
     ) -> Iterator[None]:
         """If Ctrl-C, SIGTERM or a fault ends the block, write the best code so far.
 
-        An older file gives way only to a code that has raced, and never after bad input.
+        An older file gives way only to a code that has been decoded, and never after bad input.
         """
         try:
             with _sigterm_as_ctrl_c():
@@ -62,7 +62,7 @@ class CodeFile:
         except BaseException as stop:
             is_new = self._path is not None and not Path(self._path).exists()
             is_refusal = isinstance(stop, polarlab.InputError)
-            is_wanted = has_raced() and is_new if is_refusal else has_raced() or is_new
+            is_wanted = has_decoded() and is_new if is_refusal else has_decoded() or is_new
             if self._path is not None and is_wanted:
                 self.write(best())
                 logging.getLogger("polarlab").warning(

@@ -1,6 +1,7 @@
 """`polarlab design`."""
 
 import contextlib
+import itertools
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,7 +24,7 @@ def design(
     K: Annotated[str, _option("K", "Payload bits; or a range, as 32:208, for an order.", "--K")],
     channel: Annotated[str, _option("SPEC", "A point; or with --target-bler, a kind, as biawgn.")],
     decoder: Annotated[str, _option("SPEC", "Such as scl:L=32.")],
-    out: Annotated[Path, _option("FILE", "The code file to write, for file:path=.")],
+    out: Annotated[Path | None, _option("FILE", "The code file. [default: a new one here]")] = None,
     E: Annotated[int | None, _option("E", "Bits sent, of any number; N may follow.", "--E")] = None,
     crc: Annotated[str | None, _option("CRC", "A CRC to keep, as 11 or 0xe21.", "--crc")] = None,
     target_bler: Annotated[float | None, _option("BLER", "Reach it with the most noise.")] = None,
@@ -48,6 +49,7 @@ def design(
     from polarlab_design._nested.report import OrderReport
     from polarlab_design._report import Report
 
+    out = out or _unused_path(E or N, K)
     given: dict[str, Any] = {"target_bler": target_bler, "seconds": seconds, "frames": frames}
     given |= {"crc": crc, "seed": seed, "workers": workers, "out": out, "progress": not quiet}
     report: Report | OrderReport
@@ -72,6 +74,14 @@ def design(
     else:
         report.print()
         terminal.print_text(hint)
+
+
+def _unused_path(length: int | None, payloads: str) -> Path:
+    """A name such as design-256-128.json, with a number added if that file exists."""
+    stem = f"design-{length}-{payloads.replace(':', 'to')}"
+    numbered = (f"{stem}-{number}" for number in itertools.count(2))
+    paths = (Path(f"{name}.json") for name in itertools.chain([stem], numbered))
+    return next(path for path in paths if not path.exists())
 
 
 def _payloads(text: str) -> int | range:

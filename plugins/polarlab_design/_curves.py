@@ -1,4 +1,7 @@
-"""The codes' whole curves and their floors, which show where the winner stops winning."""
+"""The codes' whole curves and their floors, which show where the winner stops winning.
+
+A floor is a truncated union bound.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -14,7 +17,7 @@ _FIELDS = ("bler", "bler_low", "bler_high", "sampler")
 
 
 class Curves:
-    """The `codes` are named as in their records. The channels run from noisy to clean."""
+    """The `codes` are named as in their records. The channels run from the noisiest on."""
 
     def __init__(self, design: Design, codes: Sequence[str]) -> None:
         self._design, self._codes = design, codes
@@ -76,8 +79,8 @@ class Curves:
         """The nearest point to each side of the goal at which a baseline does better."""
         channels = list(self._values)
         goal = channels.index(self._design.winner.channel)
-        noisier, cleaner = channels[:goal][::-1], channels[goal + 1 :]
-        warnings = itertools.chain(self._defeats(cleaner), self._lower_floors(cleaner[-1:]))
+        noisier, less_noisy = channels[:goal][::-1], channels[goal + 1 :]
+        warnings = itertools.chain(self._defeats(less_noisy), self._lower_floors(less_noisy[-1:]))
         return f"{next(self._defeats(noisier), '')} {next(warnings, '')}".strip()
 
     def _defeats(self, channels: list[str]) -> Iterator[str]:
@@ -92,7 +95,7 @@ class Curves:
             if own is not None and other is not None and other < own:
                 yield (
                     f"At {self._where(channel)}, {name_of(code)} has the lower floor, so it may win"
-                    " on a channel that is clean enough."
+                    " with little enough noise."
                 )
 
     def _where(self, channel: str) -> str:

@@ -1,4 +1,4 @@
-"""`design` and `design_order`: the search, then the trial."""
+"""`design` and `design_order`: the search, and then the comparison with known codes."""
 
 import contextlib
 import logging
@@ -20,8 +20,8 @@ from polarlab_design._task import Task
 if TYPE_CHECKING:
     from polarlab_design._progress import Progress
 
-_SEARCH_SHARE, _LEAST_TRIAL_SHARE = 0.7, 0.1
-_PROFILE_SECONDS = 0.0015  # for each row: what the report takes for the bounds on D_m
+_SEARCH_SHARE, _LEAST_COMPARISON_SHARE = 0.7, 0.1
+_PROFILE_SECONDS = 0.0015  # for each bit of u: the time that the report takes for the bounds on D_m
 _log = logging.getLogger("polarlab")
 
 
@@ -46,7 +46,7 @@ def design(
     That is on `channel`, or with `target_bler`, on the noisiest channel of its kind that allows
     that BLER. With `E`, that many bits are sent, and N may be None. The code keeps `crc`, if given.
 
-    The search and its trial on fresh frames share `seconds` (60 by default) or `frames`.
+    The search and the comparison on fresh frames share `seconds` (60 by default) or `frames`.
     With `frames` alone, the seed fixes the result. The code is written to the file `out`, and on
     Ctrl-C so is the best so far. `progress` is shown by default if standard error is a terminal.
     """
@@ -54,22 +54,23 @@ def design(
     given: dict[str, Any] = {"target_bler": target_bler, "seconds": seconds, "frames": frames}
     given |= {"seed": seed, "workers": workers, "E": E, "crc": crc}
     task, file = Task(N=N, K=K, channel=channel, decoder=decoder, **given), CodeFile(out)
+    from polarlab_design._comparison import Comparison
     from polarlab_design._search.rounds import CodeSearch  # numba is slow to import
-    from polarlab_design._trial import Trial
 
     search = CodeSearch(task)
     with _searched(
         task, search, lambda: polarlab.code_to_dict(search.best), file, began, progress
     ) as (budget, shown):
-        if not search.approach.has_arrived:
+        reached_goal = search.schedule.has_arrived
+        if not reached_goal:
             reached = polarlab.spec_of(search.reached, short=True)
             _log.warning(
                 f"The budget took the search only to {reached}, so the code is designed for that"
                 " point. Give more seconds or frames."
             )
-        trial = Trial(task, search.best, search.approach, budget, _LEAST_TRIAL_SHARE)
-        shown.begin_trial(f"the baselines on {polarlab.spec_of(trial.goal, short=True)}")
-        result = trial.design(search.approach.has_arrived)
+        comparison = Comparison(task, search.best, search.schedule, budget, _LEAST_COMPARISON_SHARE)
+        shown.begin_comparison(f"the baselines on {polarlab.spec_of(comparison.goal, short=True)}")
+        result = comparison.design(reached_goal)
     file.write(polarlab.code_to_dict(result.code))
     return result
 
@@ -89,7 +90,7 @@ def design_order(
     out: str | Path | None = None,
     progress: bool | None = None,
 ) -> OrderDesign:
-    """Search for one order of the N rows, with its constraints, for all the payloads in `K`.
+    """Search for one order of the N indices, with its constraints, for all the payloads in `K`.
 
     Each is to reach `target_bler` with the most noise. `file:path=...,K=` cuts the file `out` to
     any payload. The other arguments are those of `design`.
@@ -103,16 +104,16 @@ def design_order(
     given |= {"seed": seed, "workers": workers, "crc": crc}
     task = attrs.evolve(Task(N=N, K=K[-1], channel=channel, decoder=decoder, **given), K=K[0])
     file = CodeFile(out, K[0])
+    from polarlab_design._nested.comparison import compare_with_standard
     from polarlab_design._nested.search import OrderSearch
-    from polarlab_design._nested.trial import try_out
 
     search = OrderSearch(task, K)
     with _searched(task, search, lambda: search.best.content(), file, began, progress) as (
         budget,
         shown,
     ):
-        shown.begin_trial("the standard's order")
-        result = try_out(search, budget, _LEAST_TRIAL_SHARE)
+        shown.begin_comparison("the standard's order")
+        result = compare_with_standard(search, budget, _LEAST_COMPARISON_SHARE)
     file.write(search.best.content())
     return result
 
@@ -136,7 +137,7 @@ def _searched(
         time.monotonic() - began + task.shape.N * _PROFILE_SECONDS, task.seconds, task.frames
     )
     wanted = bool(sys.stderr and sys.stderr.isatty()) if progress is None else progress
-    with file.rescuing(content, lambda: search.has_raced), Progress(budget, wanted) as shown:
+    with file.rescuing(content, lambda: search.has_decoded), Progress(budget, wanted) as shown:
         with workspace(task, budget) as space:
             for news in search.rounds(space, _SEARCH_SHARE):
                 shown.tell(news)

@@ -19,7 +19,7 @@ class Design:
     `code` is the code to use: the designed one, unless a baseline did better. Without
     `reached_goal`, the budget took the search only to a noisier channel than was asked for.
     `curves` holds all these codes' records, on other channels too. `floors[code][channel]` is the
-    union bound over the light words that were found, with both named as in the records.
+    union bound over the low-weight words that were found, with both named as in the records.
     """
 
     designed: polarlab.Record

@@ -30,9 +30,9 @@ class Progress:
         self._rounds += 1
         self._say(f"Round {self._rounds}, {news}")
 
-    def begin_trial(self, rivals: str) -> None:
+    def begin_comparison(self, baselines: str) -> None:
         self._doing = "Comparing"
-        self._say(f"Comparing with {rivals}")
+        self._say(f"Comparing with {baselines}")
 
     def _say(self, text: str) -> None:
         if self._wanted:

@@ -1,4 +1,4 @@
-"""Prints a design: the table of the trial, the curves and floors, the D_m profiles, the verdict."""
+"""Prints a design: the table of BLERs, the curves and floors, the D_m profiles, the verdict."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -22,7 +22,7 @@ from polarlab_design._wording import (
 
 
 class Report:
-    """The codes in order of their BLER, each with its lower bound on D_m on the trial's channel."""
+    """The codes in order of their BLER, each with its lower bound on D_m on the final channel."""
 
     def __init__(self, design: Design) -> None:
         self._design = design
@@ -94,14 +94,14 @@ class Report:
     def notes(self) -> Iterator[str]:
         """What the BLERs leave unsaid."""
         design = self._design
-        code, rivals = design.designed.built_code, design.baselines
+        code, baselines = design.designed.built_code, design.baselines
         assert code is not None
         if code.E != code.N:
             kind = (
                 "shortens" if len(code.shortened) else "repeats" if code.E > code.N else "punctures"
             )
             yield f"The designed code {kind} {abs(code.N - code.E)} of N={code.N} bits."
-        checked = [r for r in rivals if r.built_code is not None and r.built_code.crc]
+        checked = [r for r in baselines if r.built_code is not None and r.built_code.crc]
         if checked and code.crc is None:
             is_uplink = checked[0].code.startswith("nr:")
             whose = "the 5G uplink" if is_uplink else name_of(checked[0].code)

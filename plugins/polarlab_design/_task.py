@@ -7,13 +7,15 @@ import attrs
 import numpy as np
 
 import polarlab
-from polarlab.maths import bit_channels
+from polarlab.maths.distributions import Distributions, distributions_of
 from polarlab_design._shape import Shape
 
 #: Beyond this, a search takes too much memory and time.
 LONGEST = 4096
 DEFAULT_SECONDS = 60.0
-_LISTS, _MOST_CELLS, _CELLS_A_SECOND, _FRAMES_A_PATH = (256, 1 << 16), 1 << 23, 1 << 17, 4096
+_SHORTEST_LIST, _LONGEST_LIST = 256, 1 << 16
+# What a list for finding words may take of the budget. A cell is one path through one bit.
+_MOST_CELLS, _CELLS_A_SECOND, _FRAMES_A_PATH = 1 << 23, 1 << 17, 4096
 
 
 def _lower_case(value: object) -> str | None:
@@ -53,7 +55,7 @@ class Task:
         shape = self.shape
         name, length = ("E", shape.E) if shape.E < shape.N else ("N", shape.N)
         if self.K + shape.crc_bits > length:
-            less = f" less {shape.crc_bits} CRC bits" * bool(self.crc)
+            less = f" less {shape.crc_bits} CRC bits" if self.crc else ""
             raise polarlab.InputError(f"K must be from 1 to {name}={length}{less}, not {self.K}.")
 
     def _require_point(self) -> None:
@@ -62,7 +64,7 @@ class Task:
             raise polarlab.InputError(
                 f"Give the channel a value, as in {quality.name}=, or give --target-bler."
             )
-        if not 0 < self.density(self.channel).entropy < 1 - 1e-9:
+        if not 0 < self.distributions(self.channel).average.entropy < 1 - 1e-9:
             raise polarlab.InputError(
                 f"On {polarlab.spec_of(self.channel, short=True)} all codes do alike."
                 " Give a channel with some noise and some signal."
@@ -70,7 +72,7 @@ class Task:
 
     @functools.cached_property
     def shape(self) -> Shape:
-        """The sizes and the CRC, with the first way of rate matching."""
+        """The sizes and the CRC, with the first of the rate matchings that the search tries."""
         N = self.N or max(1 << ((self.E or 1) - 1).bit_length(), 4)
         return Shape(N, self.K, self.E or N, self._crc()).matchings()[0]
 
@@ -86,6 +88,11 @@ class Task:
             raise polarlab.InputError(str(error).partition("': ")[2] or str(error)) from None
 
     @property
+    def crc_option(self) -> str:
+        """What gives the task's CRC, if it has one, to a code's spec."""
+        return f",crc={self.crc}" if self.crc else ""
+
+    @property
     def plain(self) -> polarlab.Code:
         """A code of this size, which tells a channel its rate."""
         return self.shape.plain
@@ -98,10 +105,11 @@ class Task:
 
     @property
     def longest_list(self) -> int:
-        """For finding light words. It follows the budget, but not the machine's speed."""
+        """The longest list for finding low-weight words. It follows the budget, not the machine."""
         cells = min((self.seconds or math.inf) * _CELLS_A_SECOND, _MOST_CELLS)
         paths = min(cells / self.shape.N, (self.frames or math.inf) * self.L / _FRAMES_A_PATH)
-        return 1 << round(math.log2(min(max(paths, _LISTS[0]), _LISTS[1])))
+        return 1 << round(math.log2(min(max(paths, _SHORTEST_LIST), _LONGEST_LIST)))
 
-    def density(self, channel: polarlab.Channel) -> polarlab.Density:
-        return bit_channels.density_of(channel, self.plain)
+    def distributions(self, channel: polarlab.Channel) -> Distributions:
+        """The distribution of the LLR at each of the E sent positions."""
+        return distributions_of(channel, self.plain)

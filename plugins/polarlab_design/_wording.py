@@ -18,8 +18,9 @@ def rate(bler: float | None, digits: int = 2) -> str:
 
 
 def rate_of(record: polarlab.Record, digits: int = 2) -> str:
-    """A weighted BLER is marked with ~, and a doubtful one with ?."""
-    return "~" * record.is_weighted + rate(record.bler, digits) + "?" * bool(record.doubts)
+    """A BLER from importance sampling is marked with ~, and a doubtful one with ?."""
+    before, after = "~" if record.is_weighted else "", "?" if record.doubts else ""
+    return f"{before}{rate(record.bler, digits)}{after}"
 
 
 def name_of(code: str) -> str:

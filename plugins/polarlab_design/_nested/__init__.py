@@ -1,1 +1,1 @@
-"""One order of rows, with its constraints, for a whole range of payloads."""
+"""The search for one reliability order, with its constraints, for a whole range of payloads."""

@@ -1,4 +1,4 @@
-"""A nested order, and its file."""
+"""A reliability order with constraints, and the content of its file."""
 
 from typing import Any
 
@@ -13,29 +13,34 @@ _FORMAT = 2
 
 @attrs.frozen(eq=False)
 class Order:
-    """`rows` run from the least reliable on. A frozen bit i sums the information bits j before it
-    for which `terms[i, j]` holds."""
+    """`indices` run from the least reliable on, so each payload takes the last few.
+
+    Frozen bit i is the sum of those earlier information bits j for which `terms[i, j]` holds.
+    """
 
     shape: Shape
-    rows: Indices
+    indices: Indices
     terms: Masks
 
     def frozen(self, K: int) -> Masks:
-        return ~np.isin(np.arange(self.shape.N), self.rows[-K - self.shape.crc_bits :])
+        return ~np.isin(np.arange(self.shape.N), self.indices[-K - self.shape.crc_bits :])
 
     def cut(self, K: int) -> polarlab.Code:
+        """The code for this payload."""
         frozen = self.frozen(K)
         targets = np.flatnonzero(frozen).tolist()
-        sums = {row: np.flatnonzero(self.terms[row, :row] & ~frozen[:row]) for row in targets}
+        sums = {
+            index: np.flatnonzero(self.terms[index, :index] & ~frozen[:index]) for index in targets
+        }
         return self.shape.code(np.flatnonzero(~frozen), sums)
 
     def content(self) -> dict[str, Any]:
-        """While a row is frozen, only those above it in the order can carry information."""
-        ranks = np.argsort(self.rows)
+        """The file's JSON. While a bit is frozen, only more reliable ones can enter its sum."""
+        ranks = np.argsort(self.indices)
         terms = np.tril(self.terms, -1) & (ranks > ranks[:, None])
         sums = {
-            str(row): np.flatnonzero(own).tolist() for row, own in enumerate(terms) if own.any()
+            str(index): np.flatnonzero(own).tolist() for index, own in enumerate(terms) if own.any()
         }
-        content = {"format": _FORMAT, "N": self.shape.N, "order": self.rows.tolist()}
+        content = {"format": _FORMAT, "N": self.shape.N, "order": self.indices.tolist()}
         crc = polarlab.code_to_dict(self.shape.plain).get("crc")
         return content | {"constraints": sums} | ({"crc": crc} if crc else {})

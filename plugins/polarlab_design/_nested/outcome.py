@@ -28,8 +28,8 @@ class OrderDesign:
 
     @property
     def order(self) -> list[int]:
-        """All rows, the least reliable first."""
-        return self._order.rows.tolist()
+        """All indices, the least reliable first."""
+        return self._order.indices.tolist()
 
     @property
     def mean_gain(self) -> polarlab.Estimate | None:

@@ -56,10 +56,11 @@ class OrderReport:
                 f" {design.parameter} on average (95%: {self._interval(mean)}). It gains least at"
                 f" K={worst}: {self._number(design.gains[worst].value, '+')}."
             )
-            said += f" So {design.baseline} is the better order." * (mean.high < 0)
-        return said + " The budget ended before the search reached its goal." * (
-            not design.reached_goal
-        )
+            if mean.high < 0:
+                said += f" So {design.baseline} is the better order."
+        if not design.reached_goal:
+            said += " The budget ended before the search reached its goal."
+        return said
 
     def _interval(self, gain: polarlab.Estimate) -> str:
         return f"{self._number(gain.low, '+')} to {self._number(gain.high, '+')}"

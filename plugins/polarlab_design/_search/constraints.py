@@ -1,11 +1,11 @@
-"""Proposes dynamic frozen bits: random ones, which are then tuned against light words.
+"""Proposes dynamic frozen bits: random ones, which are then tuned against low-weight words.
 
-A random constraint rules out half of the light words. One that is chosen for the words that all
-the other constraints let through can rule out most of them, if they are few.
+A random constraint rules out half of the low-weight words. One that is chosen for the words that
+pass all the other constraints can rule out most of them, if they are few.
 
-A `Structure` makes them few. The words that it covers form a subcode of a Reed-Muller code, whose
-lightest words are affine subspaces. Its sums see only a subspace's direction, so they rule out all
-its translates at once.
+A `Structure` makes them few in effect. The words that it covers form a subcode of a Reed-Muller
+code, whose minimum-weight words are affine subspaces. Its constraints depend only on a subspace's
+direction, so they rule out all its translates at once.
 """
 
 from collections.abc import Callable
@@ -14,45 +14,55 @@ from typing import NamedTuple
 import numpy as np
 
 import polarlab
-from polarlab_design._guides.census import Bits
-from polarlab_design._guides.floor import Floor
-from polarlab_design._guides.words import Lister
-from polarlab_design._search.labels import best_labels
-from polarlab_design._search.parities import best_change
+from polarlab_design._predictors.sampled_list import Bits
+from polarlab_design._predictors.union_bound import UnionBound
+from polarlab_design._predictors.word_lists import WordLister
+from polarlab_design._search.joint_constraints import best_labels
+from polarlab_design._search.single_constraint import best_change
 from polarlab_design._shape import Indices, Masks, Shape
 
-_LAST_ROWS, _OTHER_ROWS, _MOST_SWEEPS = 10, 4, 4
-_VISITS = 50  # of the annealing, for each cell of the longest list
-_LEAST_GAIN = 0.03  # of the BLER: a sweep that gains less is the last
+_LAST_BITS, _OTHER_BITS, _MOST_SWEEPS = 10, 4, 4
+_VISITS = 50  # the work of simulated annealing, for each cell of the longest list
+_LEAST_GAIN = 0.03  # a sweep that gains less than this share of the BLER is the last
 
 
 class Structure(NamedTuple):
-    """Of the rows from `split` on, those with `ones` ones in their index are summed only by frozen
-    rows that are at least as heavy, and heavier ones only by frozen rows that are heavier too."""
+    """Limits which information bits a frozen bit may sum, by the number of ones in their indices.
+
+    It applies to the information bits from index `split` on. One with `ones` ones enters only the
+    frozen bits that have at least as many. One with more enters only those that have more too.
+    """
 
     split: int
     ones: int
 
     @classmethod
-    def drawn(cls, frozen: Masks, floor: Floor, rng: np.random.Generator) -> "Structure":
-        """Rows of one weight are chosen with the share of the mean floor that they start."""
-        split, rows = floor.row_at(frozen, 10 ** rng.uniform(-2.5, -0.3)), np.arange(len(frozen))
-        shares = floor.counts(frozen) @ floor.chances * (rows >= split)
-        chances = np.bincount(np.bitwise_count(rows), shares)
-        if not chances.any():
+    def drawn(cls, frozen: Masks, bound: UnionBound, rng: np.random.Generator) -> "Structure":
+        """A random structure. Each row weight is as likely as its share of the mean union bound."""
+        split, indices = (
+            bound.first_that_matters(frozen, 10 ** rng.uniform(-2.5, -0.3)),
+            np.arange(len(frozen)),
+        )
+        shares = bound.counts(frozen) @ bound.pairwise * (indices >= split)
+        probabilities = np.bincount(np.bitwise_count(indices), shares)
+        if not probabilities.any():
             return DENSE
-        return cls(split, int(rng.choice(len(chances), p=chances / chances.sum())))
+        return cls(
+            split, int(rng.choice(len(probabilities), p=probabilities / probabilities.sum()))
+        )
 
-    def covers(self, rows: Indices) -> Masks:
-        return (rows >= self.split) & (np.bitwise_count(rows) == self.ones)
+    def covers(self, indices: Indices) -> Masks:
+        """Which of the indices start the words that this structure is made for."""
+        return (indices >= self.split) & (np.bitwise_count(indices) == self.ones)
 
-    def allows(self, row: int, sources: Indices) -> Masks:
-        heaviest = self.ones - (row.bit_count() < self.ones)
-        is_free = (sources < self.split) | (row.bit_count() > self.ones)
+    def allows(self, index: int, sources: Indices) -> Masks:
+        """Which of the `sources` the frozen bit at `index` may sum."""
+        heaviest = self.ones - (index.bit_count() < self.ones)
+        is_free = (sources < self.split) | (index.bit_count() > self.ones)
         return is_free | (np.bitwise_count(sources) <= heaviest)
 
 
-#: Any frozen row may sum any earlier rows.
+#: No structure: any frozen bit may sum any earlier information bits.
 DENSE = Structure(0, -1)
 
 
@@ -63,97 +73,105 @@ def random_code(
     rng: np.random.Generator,
     parent: polarlab.Code | None = None,
 ) -> polarlab.Code:
-    """A code with these rows. Its sums are the parent's as far as that has them, or else random."""
-    rows, targets = np.flatnonzero(~frozen), np.flatnonzero(frozen & shape.checking)
+    """A code with this frozen set. It keeps the parent's constraints where it can; the rest are
+    random.
+    """
+    indices, targets = np.flatnonzero(~frozen), np.flatnonzero(frozen & shape.checking)
     sums = {}
-    for row in targets[targets > rows[0]].tolist():
-        earlier = rows[rows < row]
+    for index in targets[targets > indices[0]].tolist():
+        earlier = indices[indices < index]
         chosen = rng.random(len(earlier)) < 0.5
-        if parent is not None and parent.frozen_mask[row]:
+        if parent is not None and parent.frozen_mask[index]:
             inherited = np.zeros(shape.N, bool)
-            inherited[parent.constraints.sources_of(row)] = True
+            inherited[parent.constraints.sources_of(index)] = True
             chosen = np.where(parent.frozen_mask[earlier], chosen, inherited[earlier])
-        sums[row] = earlier[chosen & structure.allows(row, earlier)]
-    return shape.code(rows, sums)
+        sums[index] = earlier[chosen & structure.allows(index, earlier)]
+    return shape.code(indices, sums)
 
 
 class Tuner:
-    """Chooses a code's sums again, one after the other."""
+    """Lowers a code's union bound by choosing the sum of one frozen bit after another anew."""
 
     def __init__(
         self,
         code: polarlab.Code,
-        floor: Floor,
-        lister: Lister,
+        bound: UnionBound,
+        lister: WordLister,
         structure: Structure,
         rng: np.random.Generator,
         must_stop: Callable[[], bool],
     ) -> None:
-        self._code, self._floor, self._lister, self._rng = code, floor, lister, rng
+        self._code, self._bound, self._lister, self._rng = code, bound, lister, rng
         self._sums, self._structure, self._must_stop = lister.sums_of(code), structure, must_stop
 
     def tuned(self) -> polarlab.Code:
-        """Choose the structure's sums together, then sweep over all while that gains."""
+        """Choose the structure's sums together, then sweep over single sums while that gains."""
         late, ones = self._lister.late, self._structure.ones
         first = min(late[self._structure.covers(late)], default=np.inf)
-        own = [row for row in self._sums if row > first and row.bit_count() == ones]
-        self._tune_together(own[-_LAST_ROWS:])
-        rows = [row for row in self._sums if len(self._sources(row))]
+        own = [index for index in self._sums if index > first and index.bit_count() == ones]
+        self._tune_together(own[-_LAST_BITS:])
+        indices = [index for index in self._sums if len(self._sources(index))]
         for _ in range(_MOST_SWEEPS):
-            if self._sweep(rows) < _LEAST_GAIN * self._floor.bler:
+            if self._sweep(indices) < _LEAST_GAIN * self._bound.bler:
                 break
-        sums = {row: self._code.constraints.sources_of(row) for row in self._code.constraints}
-        for row, sources in self._sums.items():
-            old = sums.get(row, sources[:0])
-            sums[row] = np.union1d(old[old < self._lister.first], sources)
-        return self._floor.shape.code(self._code.information, sums)
+        sums = {index: self._code.constraints.sources_of(index) for index in self._code.constraints}
+        for index, sources in self._sums.items():
+            old = sums.get(index, sources[:0])
+            sums[index] = np.union1d(old[old < self._lister.first], sources)
+        return self._bound.shape.code(self._code.information, sums)
 
-    def _sweep(self, rows: list[int]) -> float:
-        """Tune the last of the rows and a few others. Returns what that takes off the floor."""
-        others = self._rng.permutation(rows[:-_LAST_ROWS])[:_OTHER_ROWS].tolist()
-        turns = sorted(others) + rows[-_LAST_ROWS:]
-        return sum(self._tune(row) for row in turns if not self._must_stop())
+    def _sweep(self, indices: list[int]) -> float:
+        """Tune the last frozen bits and a few others. Returns what that takes off the bound."""
+        others = self._rng.permutation(indices[:-_LAST_BITS])[:_OTHER_BITS].tolist()
+        turns = sorted(others) + indices[-_LAST_BITS:]
+        return sum(self._tune(index) for index in turns if not self._must_stop())
 
-    def _tune(self, row: int) -> float:
-        u, weights, complete = self._lister.words(self._sums, loose=[row])
+    def _tune(self, index: int) -> float:
+        """Choose one sum against the words that pass all the others. Returns the gain."""
+        u, weights, complete = self._lister.words(self._sums, loose=[index])
         if (is_listed := weights < complete).any():
             u, weights = u[is_listed], weights[is_listed]
-        sources, chances = self._sources(row), self._floor.chances[weights]
+        sources, probabilities = self._sources(index), self._bound.pairwise[weights]
         if not (len(weights) and len(sources)):
             return 0
-        passing: Bits = self._failing(u, row) ^ np.uint8(1)
-        change = best_change(u.take(sources, axis=1), passing, chances, self._rng)
-        self._sums[row] = np.setxor1d(self._sums[row], sources[change])
-        return float(passing @ chances - (1 ^ self._failing(u, row)) @ chances)
+        passing: Bits = self._failing(u, index) ^ np.uint8(1)
+        change = best_change(u.take(sources, axis=1), passing, probabilities, self._rng)
+        self._sums[index] = np.setxor1d(self._sums[index], sources[change])
+        return float(passing @ probabilities - (1 ^ self._failing(u, index)) @ probabilities)
 
-    def _tune_together(self, rows: list[int]) -> None:
-        """Search long for sums that leave no word of the least weight, on one list of them all."""
-        if len(rows) < 2:
+    def _tune_together(self, indices: list[int]) -> None:
+        """Search for several sums that together leave no word of the minimum weight.
+
+        It needs a list of all the words that pass the other sums, so it takes only as many as allow
+        one.
+        """
+        if len(indices) < 2:
             return
         own = self._lister.words(self._sums)
         if not len(own.weights) or (least := own.weights.min()) >= own.complete:
             return
-        while len(rows) > 1 and not self._must_stop():
-            u, weights, complete = self._lister.directions(self._sums, loose=rows)
+        while len(indices) > 1 and not self._must_stop():
+            u, weights, complete = self._lister.directions(self._sums, loose=indices)
             if complete > least:
                 break
-            rows = rows[1 + len(rows) // 6 :]
+            indices = indices[1 + len(indices) // 6 :]
         else:
             return
         if not len(u := u[weights <= least]):
             return
-        sources, bits = [self._sources(row) for row in rows], 1 << np.arange(len(rows))
+        sources, bits = [self._sources(index) for index in indices], 1 << np.arange(len(indices))
         every = np.unique(np.concatenate(sources))
         allowed = bits @ [np.isin(every, some) for some in sources]
-        syndromes = bits @ [self._failing(u, row) for row in rows]
+        syndromes = bits @ [self._failing(u, index) for index in indices]
         visits = _VISITS * self._lister.longest * self._code.N
         changes = best_labels(u.take(every, axis=1), allowed, syndromes, visits, self._rng)
-        for row, bit in zip(rows, bits, strict=True):
-            self._sums[row] = np.setxor1d(self._sums[row], every[changes & bit > 0])
+        for index, bit in zip(indices, bits, strict=True):
+            self._sums[index] = np.setxor1d(self._sums[index], every[changes & bit > 0])
 
-    def _sources(self, row: int) -> Indices:
-        earlier = self._lister.late[self._lister.late < row]
-        return earlier[self._structure.allows(row, earlier)]
+    def _sources(self, index: int) -> Indices:
+        earlier = self._lister.late[self._lister.late < index]
+        return earlier[self._structure.allows(index, earlier)]
 
-    def _failing(self, u: Bits, row: int) -> Bits:
-        return np.bitwise_xor.reduce(u.take(np.append(self._sums[row], row), axis=1), axis=1)
+    def _failing(self, u: Bits, index: int) -> Bits:
+        """For each word, 1 if the frozen bit at `index` rules it out."""
+        return np.bitwise_xor.reduce(u.take(np.append(self._sums[index], index), axis=1), axis=1)

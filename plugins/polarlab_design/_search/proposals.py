@@ -1,4 +1,8 @@
-"""New codes near the best ones, each from its own view of the guides."""
+"""Proposes new codes near the best ones: an information set, and then tuned constraints.
+
+The predictors are only approximate. So each proposal perturbs them in its own way, and the real
+decoder then finds out which was right.
+"""
 
 import math
 from collections import Counter
@@ -9,60 +13,73 @@ import attrs
 import numpy as np
 
 import polarlab
-from polarlab_design._guides.floor import Floor
-from polarlab_design._guides.risk import Risk
-from polarlab_design._guides.rivals import Doubts
-from polarlab_design._guides.words import Lister
+from polarlab_design._predictors.competing_paths import TemperedOdds
+from polarlab_design._predictors.list_failures import FailureModel
+from polarlab_design._predictors.union_bound import UnionBound
+from polarlab_design._predictors.word_lists import WordLister
 from polarlab_design._search.constraints import DENSE, Structure, Tuner, random_code
-from polarlab_design._search.hard_frames import HardFrames, sample
-from polarlab_design._search.rows import Forecast, descend, neighbour
+from polarlab_design._search.hard_frames import HardFrames, priority_sample
+from polarlab_design._search.information_sets import Prediction, local_search, neighbour
 from polarlab_design._search.workspace import Workspace
 from polarlab_design._shape import Masks
 
-# How each proposal gets its rows: by a descent, in which the floor has about this
-# weight; by one swap that is left to chance; or as they are.
+# How each proposal gets its information set. A positive number means local search, with about
+# that weight on the union bound. _SWAP is one random good swap, and _STAY keeps the parent's set.
 _SWAP, _STAY = -1.0, 0.0
-_VIEWS = (1, 3, _SWAP, 0.4, _STAY, _SWAP, 1, _SWAP)
-_OF_THE_BEST = 0.5  # the chance of starting from the best code, and not from one that follows it
-_FORECAST_FRAMES = 8192
-_STRUCTURED, _INHERITING = 0.7, 0.5  # the chances of a structure, and of keeping the parent's sums
+_KINDS = (1, 3, _SWAP, 0.4, _STAY, _SWAP, 1, _SWAP)
+_OF_THE_BEST = 0.5  # the probability of starting from the best code, not from a random parent
+_PREDICTION_FRAMES = 8192
+_STRUCTURED = 0.7  # the probability that new constraints follow a structure
+_INHERITING = 0.5  # the probability of keeping the parent's constraints
 _BATCHES = (2, 6, 8, 8, 8, 8, 8)
-_RACED, _ALIKE = 8, 2  # the most that are raced, and of those, with the same rows
-_LISTING_COST = 1 / 4  # of a path through a bit, against that in decoding a hard frame
+_MOST_CANDIDATES, _ALIKE = 8, 2  # in all, and with one information set
+_LISTING_COST = 1 / 4  # of a cell in listing words, relative to one in decoding a hard frame
 
 
-class Entrant(NamedTuple):
+class Proposal(NamedTuple):
+    """A code, with the structure that its constraints follow."""
+
     code: polarlab.Code
     structure: Structure
 
 
-def forecast_for(
-    frames: HardFrames, risk: Risk, floor: Floor, frozen: Masks, rng: np.random.Generator
-) -> Forecast:
-    """One that rests on the frames which trouble codes with these masks, or their neighbours."""
-    checking, chosen, weights = floor.shape.checking, np.arange(len(frames.weights)), frames.weights
-    if len(weights) > _FORECAST_FRAMES:
-        peaks = Doubts(frames.llrs, risk.eighths, checking).rivals(frozen).max(axis=0)
-        sizes = weights * np.sqrt(risk.chance(3 * peaks))
-        chosen, factors = sample(sizes, 1 - rng.random(len(sizes)), _FORECAST_FRAMES)
+def prediction_for(
+    frames: HardFrames,
+    model: FailureModel,
+    bound: UnionBound,
+    frozen: Masks,
+    rng: np.random.Generator,
+) -> Prediction:
+    """A prediction from those frames that are hard for these masks or for their neighbours."""
+    checking, chosen, weights = bound.shape.checking, np.arange(len(frames.weights)), frames.weights
+    if len(weights) > _PREDICTION_FRAMES:
+        peaks = (
+            TemperedOdds(frames.llrs, model.sixteenths, checking)
+            .competing_paths(frozen)
+            .max(axis=0)
+        )
+        importances = weights * np.sqrt(model.curve(3 * peaks))
+        chosen, factors = priority_sample(
+            importances, 1 - rng.random(len(importances)), _PREDICTION_FRAMES
+        )
         weights = weights[chosen] * factors
-    doubts = Doubts(frames.llrs[chosen], risk.eighths, checking)
-    return Forecast(doubts, weights.astype(np.float32), risk.chance, floor, 1.0, 0.0)
+    tempered = TemperedOdds(frames.llrs[chosen], model.sixteenths, checking)
+    return Prediction(tempered, weights.astype(np.float32), model.curve, bound, 1.0, 0.0)
 
 
 def propose(
     space: Workspace,
-    parents: Mapping[Entrant, float],
+    parents: Mapping[Proposal, float],
     frames: HardFrames,
-    risk: Risk,
-    floor: Floor,
+    model: FailureModel,
+    bound: UnionBound,
     until: float,
     is_rough: bool,
-) -> dict[Entrant, float]:
-    """The guides are only approximate, so their balance varies, and the race finds the best.
+) -> dict[Proposal, float]:
+    """The proposals with the lowest predicted BLERs, each with its own union bound.
 
-    Those that promise most, now that their own words are known, are returned with their floors.
-    A rough round, on the way to the goal, takes only two proposals.
+    `parents` are the best codes so far, the best first, with their bounds. Proposing ends when the
+    share `until` of the budget is spent. A rough round, on the way to the goal, makes only two.
     """
     budget, masks = space.budget, np.array([parent.code.frozen_mask for parent in parents])
 
@@ -71,76 +88,82 @@ def propose(
     def must_stop() -> bool:
         return budget.is_past(latest)
 
-    def child(k: int, rng: np.random.Generator) -> tuple[Entrant, float, int] | None:
+    def child(k: int, rng: np.random.Generator) -> tuple[Proposal, float, int] | None:
         if k and budget.is_past(until):
             return None
         parent = list(parents)[0 if rng.random() < _OF_THE_BEST else rng.integers(len(parents))]
-        entrant = _untuned(
-            parent, parents[parent], forecast, _VIEWS[(k + turn) % len(_VIEWS)], rng, must_stop
+        proposal = _untuned(
+            parent, parents[parent], prediction, _KINDS[(k + turn) % len(_KINDS)], rng, must_stop
         )
-        lister = Lister(entrant.code, floor, space.task.longest_list)
-        code = Tuner(entrant.code, floor, lister, entrant.structure, rng, must_stop).tuned()
-        return entrant._replace(code=code), lister.floor_of(code, rng), lister.cells
+        lister = WordLister(proposal.code, bound, space.task.longest_list)
+        code = Tuner(proposal.code, bound, lister, proposal.structure, rng, must_stop).tuned()
+        return proposal._replace(code=code), lister.bound_of(code, rng), lister.cells
 
-    children: list[tuple[Entrant, float, int]] = []
-    turn = 0 if is_rough else int(space.generator().integers(len(_VIEWS)))
+    children: list[tuple[Proposal, float, int]] = []
+    turn = 0 if is_rough else int(space.generator().integers(len(_KINDS)))
     for count in _BATCHES[: 1 if is_rough else None]:
-        forecast = forecast_for(frames, risk, floor, masks, space.generator())
+        prediction = prediction_for(frames, model, bound, masks, space.generator())
         batch = list(filter(None, space.each(child, range(len(children), len(children) + count))))
         children += batch
         cells = sum(cells for *_, cells in batch) * _LISTING_COST
-        budget.used_frames += min(cells / (floor.shape.N * space.task.L), budget.frames_to(until))
+        budget.used_frames += min(cells / (bound.shape.N * space.task.L), budget.frames_to(until))
         if budget.is_past(until):
             break
-    promises = forecast.losses(np.array([entrant.code.frozen_mask for entrant, *_ in children]))
-    ranked = np.argsort(promises + [own for _, own, _ in children], kind="stable")
-    floors = dict(children[k][:2] for k in ranked)
-    return {entrant: floors[entrant] for entrant in varied(floors, _ALIKE)[:_RACED]}
+    predicted = prediction.list_failures(
+        np.array([proposal.code.frozen_mask for proposal, *_ in children])
+    )
+    ranked = np.argsort(predicted + [own for _, own, _ in children], kind="stable")
+    bounds = dict(children[k][:2] for k in ranked)
+    return {proposal: bounds[proposal] for proposal in varied(bounds, _ALIKE)[:_MOST_CANDIDATES]}
 
 
-def varied(entrants: Iterable[Entrant], most: int) -> list[Entrant]:
-    """The entrants in their order, but only the first `most` of those with the same rows."""
+def varied(proposals: Iterable[Proposal], most: int) -> list[Proposal]:
+    """The proposals in their order, but only the first `most` with any one information set."""
     counts: Counter[bytes] = Counter()
     kept = []
-    for entrant in entrants:
-        counts[rows := entrant.code.information.tobytes()] += 1
-        kept += [entrant] * (counts[rows] <= most)
+    for proposal in proposals:
+        counts[indices := proposal.code.information.tobytes()] += 1
+        if counts[indices] <= most:
+            kept.append(proposal)
     return kept
 
 
 def _untuned(
-    parent: Entrant,
-    own_floor: float,
-    forecast: Forecast,
-    view: float,
+    parent: Proposal,
+    own_bound: float,
+    prediction: Prediction,
+    kind: float,
     rng: np.random.Generator,
     must_stop: Callable[[], bool],
-) -> Entrant:
-    floor, frozen, N = forecast.floor, parent.code.frozen_mask, parent.code.N
-    # The parent's structure says nothing once its rows have gone.
-    has_rows = parent.structure == DENSE or parent.structure.covers(parent.code.information).any()
-    inherits = view == _STAY or (has_rows and rng.random() < _INHERITING)
+) -> Proposal:
+    """A child of `parent` with its information set, its structure and its first constraints."""
+    bound, frozen, N = prediction.bound, parent.code.frozen_mask, parent.code.N
+    # The parent's structure says nothing once the bits that it covers are frozen.
+    has_indices = (
+        parent.structure == DENSE or parent.structure.covers(parent.code.information).any()
+    )
+    inherits = kind == _STAY or (has_indices and rng.random() < _INHERITING)
     is_structured = parent.structure != DENSE if inherits else rng.random() < _STRUCTURED
     # What tuning did for the parent, it may do again. A new structure may do far more.
-    capacity = floor.capacity_for(frozen, own_floor) * math.exp(rng.normal(0, 0.7))
+    removable = bound.removable_for(frozen, own_bound) * math.exp(rng.normal(0, 0.7))
     if not inherits and rng.random() < 0.5:
-        capacity = floor.shape.K * math.exp(rng.normal(1 if is_structured else -1, 1.2))
-    forecast = attrs.evolve(
-        forecast,
-        lost=attrs.evolve(forecast.lost, level=forecast.lost.level + rng.normal(0, 0.15)),
-        floor_weight=math.exp(rng.normal(0, 0.4)) * (view if view > 0 else 1),
-        capacity=capacity,
+        removable = bound.shape.K * math.exp(rng.normal(1 if is_structured else -1, 1.2))
+    prediction = attrs.evolve(
+        prediction,
+        curve=attrs.evolve(prediction.curve, level=prediction.curve.level + rng.normal(0, 0.15)),
+        bound_weight=math.exp(rng.normal(0, 0.4)) * (kind if kind > 0 else 1),
+        removable=removable,
     )
-    if view == _SWAP:
-        frozen = neighbour(frozen, forecast, rng)
-    elif view != _STAY:
-        # The deeper the point, the less a sample says of distant codes.
-        most = int(rng.integers(1, 4 + N // 64)) * (4 if floor.bler > 1e-4 else 1)
-        frozen = descend(frozen, forecast, must_stop, most)
-    if view == _STAY and rng.random() < 0.5:
-        return parent._replace(structure=DENSE)  # it may have served its turn
+    if kind == _SWAP:
+        frozen = neighbour(frozen, prediction, rng)
+    elif kind != _STAY:
+        # The lower the BLER, the less a sample says of distant codes.
+        most = int(rng.integers(1, 4 + N // 64)) * (4 if bound.bler > 1e-4 else 1)
+        frozen = local_search(frozen, prediction, must_stop, most)
+    if kind == _STAY and rng.random() < 0.5:
+        return parent._replace(structure=DENSE)  # without the structure, tuning is freer
     structure = parent.structure if inherits else DENSE
     if is_structured and not inherits:
-        structure = Structure.drawn(frozen, floor, rng)
-    code = random_code(floor.shape, frozen, structure, rng, parent.code if inherits else None)
-    return Entrant(code, structure)
+        structure = Structure.drawn(frozen, bound, rng)
+    code = random_code(bound.shape, frozen, structure, rng, parent.code if inherits else None)
+    return Proposal(code, structure)

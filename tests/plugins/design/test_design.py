@@ -7,6 +7,8 @@ import shlex
 import signal
 import subprocess
 import sys
+from pathlib import Path
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -15,12 +17,14 @@ import pytest
 import polarlab
 from polarlab._cli.app import execute
 from polarlab._parts.registry import registry
+from polarlab.maths import _measurement
 from polarlab.maths.intervals import ratio_interval
 from polarlab_analysis.weights import minimum_weight
-from polarlab_design import Design, OrderDesign, _trial, design, design_order
+from polarlab_design import Design, OrderDesign, _comparison, design, design_order
 from polarlab_design._baselines import baselines
 from polarlab_design._budget import Budget
 from polarlab_design._nested.report import OrderReport
+from polarlab_design._predictors.union_bound import CoveredWords
 from polarlab_design._report import Report
 from polarlab_design._search import decoding
 from polarlab_design._search.rounds import CodeSearch
@@ -114,7 +118,7 @@ def test_the_extreme_rates(K):
 
 
 def test_a_deep_target_is_reached_and_reported_with_curves_and_floors(command, monkeypatch):
-    monkeypatch.setattr(_trial, "_WEIGHING", 250_000)  # enough for so short a code
+    monkeypatch.setattr(_comparison, "_RARE_FRAMES", 250_000)  # enough for so short a code
     status, out, _ = command(
         {"--channel": "biawgn", "--target-bler": 1e-9, "--frames": "2.4e6"}, "--json"
     )
@@ -158,12 +162,51 @@ def test_a_baseline_that_the_decoder_refuses_is_left_out(caplog):
 
 
 def test_a_channel_with_memory_gets_no_floors(monkeypatch):
-    monkeypatch.setattr(_trial, "_FLOOR_FRAMES", 1)
+    monkeypatch.setattr(_comparison, "_FLOOR_FRAMES", 1)
     memoryless, counted = (
         design(16, 8, channel, "scl:L=4", frames=5000, workers=1)
         for channel in ("bec:epsilon=0.25", "bec:erasures=4")
     )
     assert memoryless.floors and not counted.floors
+
+
+@attrs.frozen
+class ZChannel:
+    """It is asymmetric, and states no density."""
+
+    p: float = polarlab.parameter(0.1, low=0, high=1)
+    cleaner: ClassVar = {"p": "lower"}
+
+    def prepare(self, code):
+        def send(bits, rng):
+            return np.where(bits & (rng.random(bits.shape) >= self.p), -np.inf, -np.log(self.p))
+
+        return send
+
+
+@attrs.frozen
+class Halved:
+    channel: polarlab.Channel
+
+    def prepare(self, code):
+        send = self.channel.prepare(code)
+        return lambda bits, rng: send(bits, rng) / 2
+
+
+@pytest.mark.parametrize("channel", ["qam:M=16", "rayleigh:blocks=4", Halved(ZChannel())])
+def test_a_target_is_reached_on_any_channel(monkeypatch, channel):
+    monkeypatch.setattr(_measurement, "frames_needed", lambda E: 2048)  # to save time
+    found = design(32, 14, channel, "scl:L=4", target_bler=0.01, frames=100_000, workers=1)
+    assert found.reached_goal
+    assert 0.01 / 3 < found.designed.bler < 0.03
+
+
+def test_without_out_no_file_is_overwritten(command):
+    Path("design-32-14.json").write_text("mine")
+    status, out, _ = command({"--out": None, "--frames": 3000})
+    assert (status, Path("design-32-14.json").read_text()) == (0, "mine")
+    assert out.split()[-1] == "file:path=design-32-14-2.json"
+    assert polarlab.code("file:path=design-32-14-2.json").K == 14
 
 
 def test_a_crc_is_kept_by_the_design_and_by_every_baseline():
@@ -239,14 +282,15 @@ def test_a_plugins_decoder_runs_in_other_processes_with_the_same_result(tmp_path
         registry.cache_clear()
 
 
-def test_an_erasure_in_a_race_does_not_show_the_sent_bit():
+def test_an_erasure_in_the_search_does_not_show_the_sent_bit():
     @attrs.frozen
     class BySign:
         def prepare(self, code, channel):
             return lambda llrs: polarlab.Decoded(code.message_of(np.signbit(llrs)))
 
     link, erased = polarlab.link("rm:r=4,m=4", None, BySign()), np.zeros((20, 16), np.float32)
-    assert decoding.failures(link, erased, 0, np.random.default_rng(0)).mean() > 0.9
+    no_words = CoveredWords(np.ones(16, int), 0)
+    assert decoding.failures(link, erased, no_words, np.random.default_rng(0)).mean() > 0.9
 
 
 def test_a_baseline_that_wins_is_named_and_written(command, monkeypatch):
@@ -255,7 +299,7 @@ def test_a_baseline_that_wins_is_named_and_written(command, monkeypatch):
 
     def spoilt(self, space, until):
         yield from rounds(self, space, until)
-        self._lines[0].leaders[0] = self._lines[0].leaders[0]._replace(code=poor)
+        self._lineages[0].leaders[0] = self._lineages[0].leaders[0]._replace(code=poor)
 
     monkeypatch.setattr(CodeSearch, "rounds", spoilt)
     status, out, _ = command({})
@@ -301,10 +345,10 @@ def test_a_budget_of_frames_is_kept(monkeypatch, frames):
 
 def test_a_budget_of_seconds_starts_with_short_jobs_and_lengthens_those_that_are_quick():
     budget = Budget(seconds=100, frames=None)
-    assert budget.longest_slice == 2
+    assert budget.largest_batch == 2
     budget.pace(2, seconds=0.1)
     budget.pace(4, seconds=5)
-    assert budget.longest_slice == 4
+    assert budget.largest_batch == 4
 
 
 def test_the_closing_hint_names_the_file(command):
@@ -316,8 +360,8 @@ def test_an_early_interrupt_and_a_late_refusal_leave_an_older_file(command, monk
     (tmp_path / "mine.json").write_text("older")
     for stop, status in ((KeyboardInterrupt(), 130), (polarlab.InputError("no"), 2)):
 
-        def rounds(self, space, until, stop=stop, has_raced=status == 2):
-            self.has_raced = has_raced
+        def rounds(self, space, until, stop=stop, has_decoded=status == 2):
+            self.has_decoded = has_decoded
             raise stop
 
         monkeypatch.setattr(CodeSearch, "rounds", rounds)
@@ -325,15 +369,15 @@ def test_an_early_interrupt_and_a_late_refusal_leave_an_older_file(command, monk
         assert (tmp_path / "mine.json").read_text() == "older"
 
 
-@pytest.mark.parametrize("has_raced", [False, True])
-def test_a_refusal_keeps_a_code_that_has_raced(command, monkeypatch, tmp_path, has_raced):
+@pytest.mark.parametrize("has_decoded", [False, True])
+def test_a_refusal_keeps_a_code_that_was_decoded(command, monkeypatch, tmp_path, has_decoded):
     def rounds(self, space, until):
-        self.has_raced = has_raced
+        self.has_decoded = has_decoded
         raise polarlab.InputError("no")
 
     monkeypatch.setattr(CodeSearch, "rounds", rounds)
     assert command({})[0] == 2
-    assert (tmp_path / "mine.json").exists() == has_raced
+    assert (tmp_path / "mine.json").exists() == has_decoded
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,9 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
+from typing import Any
 
 import loky
 import loky.backend.resource_tracker
@@ -67,6 +68,10 @@ class ProcessPool:
 
     def submit(self, task: Task) -> "Future[Outcome]":
         return self._executor.submit(perform, task, shared=False)
+
+    def call(self, function: Callable[..., Any], *arguments: object) -> "Future[Any]":
+        """Run any importable function in a worker."""
+        return self._executor.submit(function, *arguments)
 
     def relay_logs(self) -> None:
         while self._line.poll():

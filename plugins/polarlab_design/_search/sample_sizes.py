@@ -1,9 +1,9 @@
-"""Sizes each sample of hard frames to the budget."""
+"""Fits the size of each sample of hard frames to the budget."""
 
 import math
 
-from polarlab_design._guides.floor import Floor
-from polarlab_design._guides.risk import Risk
+from polarlab_design._predictors.list_failures import FailureModel
+from polarlab_design._predictors.union_bound import UnionBound
 from polarlab_design._search import hard_frames
 from polarlab_design._search.workspace import Workspace
 from polarlab_design._shape import Masks
@@ -13,10 +13,11 @@ _SMALLEST, _LARGEST, _CELLS = 256, 1 << 15, 1 << 24
 _DEEPEST = 1e-30
 
 
-class Sampling:
-    """The first samples are small, as neither their cost nor the guide's worth is known yet.
+class SampleSizes:
+    """The first samples are small, since neither their cost nor the failure model is known yet.
 
-    The `sharers` divide the largest size among them.
+    If several such objects keep their samples at once, these `sharers` divide the memory among
+    them.
     """
 
     def __init__(self, task: Task, sharers: int = 1) -> None:
@@ -27,15 +28,16 @@ class Sampling:
     def draw(
         self,
         space: Workspace,
-        floor: Floor,
-        risk: Risk,
+        bound: UnionBound,
+        model: FailureModel,
         frozen: Masks,
         share: float,
     ) -> hard_frames.HardFrames:
-        levels, began = hard_frames.levels_to(floor.bler), space.budget.spent
+        """Hard frames for the `frozen` masks, in about that `share` of the budget."""
+        levels, began = hard_frames.levels_to(bound.bler), space.budget.spent
         affordable = share / (levels * self._cost) if self._cost else math.inf
         count = int(max(min(self._size, affordable), self._smallest))
-        frames = hard_frames.draw(space, floor.shape, floor.density, risk, frozen, count)
+        frames = hard_frames.draw(space, bound.shape, bound.distributions, model, frozen, count)
         self._cost = (space.budget.spent - began) / (levels * len(frames.weights))
         return frames
 

@@ -1,7 +1,9 @@
-"""Chooses several frozen bits' sums at once, so that together they rule out a list of words.
+"""Chooses the sums of several frozen bits at once, so that together they rule out a list of words.
 
-A source's *label* has a bit for each sum that holds it. A word's *syndrome* is the sum of the
-labels of its ones, and the word passes if that is 0.
+The sums form a parity-check matrix. Its column for an information bit is that bit's *label*: an
+integer with a 1 for each sum that holds the bit. A word's syndrome is the XOR of the labels of its
+ones, and the word passes if that is 0. Simulated annealing, by Gibbs sampling of one label at a
+time, minimises the number of words that pass.
 """
 
 import math
@@ -10,20 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab.compiled import inline, kernel
-from polarlab_design._guides.census import Bits
-from polarlab_design._guides.floor import Values
+from polarlab_design._predictors.position_weights import Values
+from polarlab_design._predictors.sampled_list import Bits
 from polarlab_design._shape import Indices
 
 _MOST_SWEEPS = 30_000
-_HOT, _COLD, _CYCLE = 0.48, 0.22, 1500  # temperatures, in words; sweeps from one to the other
+_HOT, _COLD = 0.48, 0.22  # temperatures, in units of one typical word
+_CYCLE = 1500  # sweeps from hot to cold, after which it heats up again
 
 
 def best_labels(
     columns: Bits, allowed: Indices, syndromes: Indices, visits: float, rng: np.random.Generator
 ) -> Indices:
-    """What to add to each column's label, within its `allowed` bits, to let the fewest words pass.
+    """What to XOR to each label, within its `allowed` bits, so that the fewest words pass.
 
-    Words with the same columns and syndrome pass or fail together, and count as one in `visits`.
+    `columns` has a row for each word, and `syndromes` are the words' present ones. Equal words are
+    merged. `visits` limits the work, as the number of times that a syndrome is read.
 
     >>> columns = np.array([[1, 0], [0, 1], [1, 1]], np.uint8)
     >>> rng = np.random.default_rng(0)
@@ -49,21 +53,27 @@ def _anneal(
     syndromes: NDArray[np.uint32],
     allowed: Indices,
     labels: int,
-    worth: Values,
-    draws: Values,
+    multiplicities: Values,
+    uniforms: Values,
 ) -> Indices:
-    """Draw each column's label in turn, by each choice's cost. Returns the best changes met."""
-    changes, costs, chances = np.zeros(len(allowed), np.int64), np.empty(labels), np.empty(labels)
-    cost = least = worth[syndromes == 0].sum()
+    """Draw each label in turn from its Boltzmann distribution. Returns the best changes met."""
+    changes, costs, cumulative = (
+        np.zeros(len(allowed), np.int64),
+        np.empty(labels),
+        np.empty(labels),
+    )
+    cost = least = multiplicities[syndromes == 0].sum()
     best = changes.copy()
-    for sweep in range(len(draws)):
-        coldness = 1 / (_HOT + (_COLD - _HOT) * (sweep % _CYCLE) / _CYCLE)
+    for sweep in range(len(uniforms)):
+        inverse_temperature = 1 / (_HOT + (_COLD - _HOT) * (sweep % _CYCLE) / _CYCLE)
         for column in range(len(allowed)):
             own = words[starts[column] : starts[column + 1]]
             costs[:] = 0
             for word in own:
-                costs[syndromes[word]] += worth[word]
-            change = _drawn(costs, allowed[column], coldness, draws[sweep, column], chances)
+                costs[syndromes[word]] += multiplicities[word]
+            change = _drawn(
+                costs, allowed[column], inverse_temperature, uniforms[sweep, column], cumulative
+            )
             if change:
                 for word in own:
                     syndromes[word] ^= change
@@ -77,18 +87,20 @@ def _anneal(
 
 
 @inline
-def _drawn(costs: Values, allowed: int, coldness: float, draw: float, chances: Values) -> int:
-    """A change within the `allowed` bits, with a chance that falls with its cost."""
+def _drawn(
+    costs: Values, allowed: int, inverse_temperature: float, uniform: float, cumulative: Values
+) -> int:
+    """A change within the `allowed` bits, with a probability that falls with its cost."""
     lowest, total = costs[0], 0.0
     for change in range(len(costs)):
         if not change & ~allowed:
             lowest = min(lowest, costs[change])
     for change in range(len(costs)):
-        excess = (costs[change] - lowest) * coldness
+        excess = (costs[change] - lowest) * inverse_temperature
         if excess < 12 and not change & ~allowed:
             total += math.exp(-excess)
-        chances[change] = total
+        cumulative[change] = total
     change = 0
-    while chances[change] <= draw * total:
+    while cumulative[change] <= uniform * total:
         change += 1
     return change

@@ -1,1 +1,0 @@
-"""Cheap predictions of the two ways in which a list decoder fails."""
