@@ -9,6 +9,7 @@ received LLRs to the message. They take turns, and each figure is the median ove
 """
 
 import argparse
+import math
 import re
 import statistics
 import subprocess
@@ -18,9 +19,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from speed import cpu_name, show
 
 import polarlab
+from speed import cpu_name, show
 
 TARGETS = (1e-3, 1e-5)
 BATCH = 2048
@@ -49,7 +50,9 @@ SIZES = [
     Size(80, 64, 32, (5.05, 6.45), "5g:N=128,K=64,crc=0x9b,crc_width=8,E=80,matching=shorten"),
     Size(160, 128, 32, (4.4, 5.35), "5g:N=256,K=128,crc=0x3d9,crc_width=10,E=160,matching=shorten"),
     Size(320, 256, 32, (4.1, 5.0), "5g:N=512,K=256,crc=0x3d9,crc_width=10,E=320,matching=shorten"),
-    Size(640, 512, 32, (3.75, 4.55), "5g:N=1024,K=512,crc=0xf13,crc_width=12,E=640,matching=shorten"),
+    Size(
+        640, 512, 32, (3.75, 4.55), "5g:N=1024,K=512,crc=0xf13,crc_width=12,E=640,matching=shorten"
+    ),
 ]
 
 
@@ -76,3 +79,68 @@ def our_time(link: polarlab.Link, frames: int, batch: int, seed: int) -> float:
             link.decode(received[first : first + batch])
         seconds += time.perf_counter() - start
     return seconds / frames * 1e6
+
+
+def link_at(size: Size, ebn0: float) -> polarlab.Link:
+    link = polarlab.link(size.code, f"biawgn:ebn0={ebn0}", f"ascl:L={size.L}")
+    our_time(link, BATCH, BATCH, seed=0)  # compiles
+    return link
+
+
+def race(size: Size, ebn0: float, options: argparse.Namespace) -> tuple[float, float, float]:
+    """Our time, theirs, and our speed over theirs. Without the peer, the last two are NaN."""
+    link, batch = link_at(size, ebn0), 1 if options.one_frame else BATCH
+    frames = BATCH if options.one_frame else BATCH * max(2, 4096 // size.E)
+    turns = []
+    for seed in range(1, options.repeats + 1):
+        ours = our_time(link, frames, batch, seed)
+        theirs = their_time(options.peer, size, ebn0, frames) if options.peer else math.nan
+        turns.append((ours, theirs, theirs / ours))
+    ours, theirs, ratio = map(statistics.median, zip(*turns, strict=True))
+    return ours, theirs, ratio
+
+
+def show_times(sizes: list[Size], options: argparse.Namespace) -> None:
+    print(f"{cpu_name()}; microseconds a frame at the Eb/N0 for a BLER of 1e-3; and of 1e-5\n")
+    show(["(E, K)", "Ours", "Theirs", "Our speed over theirs"])
+    show(["---", "--:", "--:", "--:"])
+    ratios: list[float] = []
+    for size in sizes:
+        columns = list(zip(*(race(size, ebn0, options) for ebn0 in size.ebn0s), strict=True))
+        show([f"({size.E},{size.K})", *("; ".join(f"{x:.3g}" for x in pair) for pair in columns)])
+        ratios.extend(columns[-1])
+    if options.peer:
+        print(f"\nLeast {min(ratios):.3g}, geometric mean {statistics.geometric_mean(ratios):.3g}")
+
+
+def show_blers(sizes: list[Size], errors: int) -> None:
+    show(["(E, K)", "Eb/N0", "Target", "Errors", "BLER", "95% interval"])
+    show(["---", *["--:"] * 5])
+    for size in sizes:
+        for ebn0, target in zip(size.ebn0s, TARGETS, strict=True):
+            work = size.code, f"biawgn:ebn0={ebn0}", f"ascl:L={size.L}"
+            frames = round(errors / target)
+            [record] = polarlab.run(*work, frames=frames, seed=2025, workers=1, progress=False)
+            point = [f"({size.E},{size.K})", str(ebn0), f"{target:.0e}", str(record.errors)]
+            interval = f"{record.bler_low:.2e} to {record.bler_high:.2e}"
+            show([*point, f"{record.bler:.2e}", interval])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--peer", type=Path, help="the entry's program, timing in nanoseconds")
+    parser.add_argument("--one-frame", action="store_true", help="give us one frame at a time")
+    parser.add_argument("--blers", action="store_true", help="count our errors instead")
+    parser.add_argument("--errors", type=int, default=100, help="what the target BLER would give")
+    parser.add_argument("--repeats", type=int, default=5, help="the number of turns")
+    parser.add_argument("--only", type=int, nargs="+", metavar="E", help="only these lengths")
+    options = parser.parse_args()
+    sizes = [size for size in SIZES if not options.only or size.E in options.only]
+    if options.blers:
+        show_blers(sizes, options.errors)
+    else:
+        show_times(sizes, options)
+
+
+if __name__ == "__main__":
+    main()

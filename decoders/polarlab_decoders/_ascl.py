@@ -1,17 +1,22 @@
 """Adaptive SC list decoding."""
 
 from collections.abc import Callable, Container
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab_decoders._sc import Sc
+from polarlab_decoders._sc import PreparedSc, Sc
 from polarlab_decoders._scl import Scl
 from polarlab_decoders._shared import cost, options
 from polarlab_decoders._shared.list_reach import ListReach
+
+if TYPE_CHECKING:
+    from polarlab import kit
+
+Llrs = NDArray[np.float32]
 
 
 @attrs.frozen
@@ -45,23 +50,45 @@ class AdaptiveScl(ListReach):
 
     def prepare(
         self, code: polarlab.Code, channel: polarlab.Channel | None, wants: Container[str] = ()
-    ) -> Callable[..., polarlab.Decoded]:
-        first = Sc(self.arithmetic, self.guess).prepare(code, channel, wants)
-        later = {
-            L: Scl(L, self.arithmetic, self.guess).prepare(code, channel, wants) for L in self.sizes
-        }
+    ) -> "PreparedAdaptiveScl":
+        from polarlab import kit
 
-        def decode(llrs: NDArray[np.float32]) -> polarlab.Decoded:
-            decoded, list_size = first(llrs), np.ones(len(llrs), np.int64)
-            assert decoded.failed is not None
-            for L, decoder in later.items():
-                frames = np.flatnonzero(decoded.failed)
-                if len(frames) == 0:
-                    break
-                retried = decoder(llrs[frames])
-                decoded.messages[frames], decoded.failed[frames] = retried.messages, retried.failed
-                list_size[frames] = L
-                cost.add(decoded.traces, frames, retried.traces)
-            return attrs.evolve(decoded, counters={"list_size": list_size})
+        first, lists = Sc(self.arithmetic, self.guess).prepare(code, channel, wants), None
+        if self.sizes:
+            arithmetic = options.arithmetic_for(self.arithmetic, channel)
+            strict = options.needs_unique_answer(self.guess, channel)
+            lists = kit.adaptive_scl(code, self.sizes, arithmetic, unique=strict)
+        return PreparedAdaptiveScl(code, first, lists)
 
-        return decode
+
+@attrs.frozen
+class PreparedAdaptiveScl:
+    """Decodes the mother code's LLRs or, as a shortcut for `link.decode`, the received ones."""
+
+    _code: polarlab.Code
+    _first: PreparedSc
+    _lists: "kit.adaptive_scl | None"
+
+    def __call__(self, llrs: Llrs) -> polarlab.Decoded:
+        return self._with_lists(self._first(llrs), lambda frames: llrs[frames])
+
+    def from_received(self, llrs: Llrs) -> polarlab.Decoded | None:
+        by_sc = self._first.from_received(llrs)
+        if by_sc is None:
+            return None
+        return self._with_lists(by_sc, lambda frames: self._code.mother_llrs(llrs[frames]))
+
+    def _with_lists(
+        self, by_sc: polarlab.Decoded, mother_llrs_of: Callable[[NDArray[np.int64]], Llrs]
+    ) -> polarlab.Decoded:
+        """SC's answer, with the lists' answer in the frames that it failed."""
+        messages, failed, traces = by_sc.messages, by_sc.failed, by_sc.traces
+        assert failed is not None
+        list_size, (frames,) = np.ones(len(messages), np.int64), failed.nonzero()
+        if len(frames) and self._lists:
+            retried = self._lists(mother_llrs_of(frames), cost="cost" in traces)
+            messages[frames], failed[frames] = retried.messages, retried.failed
+            counters = dict(retried.counters)
+            list_size[frames] = counters.pop("list_size")
+            cost.add(traces, frames, cost.trace(counters))
+        return polarlab.Decoded(messages, failed, {"list_size": list_size}, traces)

@@ -1,9 +1,10 @@
 """Successive cancellation."""
 
-from collections.abc import Callable, Container
+from collections.abc import Container
 from typing import TYPE_CHECKING, ClassVar
 
 import attrs
+from numpy.typing import ArrayLike
 
 import polarlab
 from polarlab_decoders._shared import cost, options
@@ -33,12 +34,27 @@ class Sc:
 
     def prepare(
         self, code: polarlab.Code, channel: polarlab.Channel | None, wants: Container[str] = ()
-    ) -> Callable[..., polarlab.Decoded]:
+    ) -> "PreparedSc":
         from polarlab import kit
 
         decoder = kit.sc(code, options.arithmetic_for(self.arithmetic, channel))
-        strict = options.needs_unique_answer(self.guess, channel)
-        return lambda llrs: answer_of(decoder(llrs), strict, wants)
+        return PreparedSc(decoder, options.needs_unique_answer(self.guess, channel), wants)
+
+
+@attrs.frozen
+class PreparedSc:
+    """Decodes the mother code's LLRs or, as a shortcut for `link.decode`, the received ones."""
+
+    _decoder: "kit.sc"
+    _strict: bool
+    _wants: Container[str]
+
+    def __call__(self, llrs: ArrayLike) -> polarlab.Decoded:
+        return answer_of(self._decoder(llrs), self._strict, self._wants)
+
+    def from_received(self, llrs: ArrayLike) -> polarlab.Decoded | None:
+        paths = self._decoder.from_received(llrs)
+        return None if paths is None else answer_of(paths, self._strict, self._wants)
 
 
 def answer_of(paths: "kit.ScPaths", strict: bool, wants: Container[str]) -> polarlab.Decoded:

@@ -77,8 +77,9 @@ class Encoder:
         elif pivots is not None and code.constraints:
             self.from_word = self._dense_map(matrices.systematic_form(code)[1].T, pivots)
         sums = _arrays(self.memory), _arrays(self.crc)
+        self._is_mapped = bool(self.to_word)
         self._reading = (
-            code.systematic or bool(self.to_word),
+            code.systematic or self._is_mapped,
             *sums,
             self.message_at,
             self.crc_at,
@@ -136,13 +137,14 @@ class Encoder:
 
     def read(self, codewords: Bits) -> tuple[Bits, NDArray[np.bool_]]:
         """The message in each mother codeword, and whether its CRC holds."""
-        return self.read_slices(to_slices(codewords), len(codewords))
+        messages, fails = self.read_slices(to_slices(codewords), len(codewords))
+        return messages, ~fails
 
     def read_slices(self, word: Slices, frames: int) -> tuple[Bits, NDArray[np.bool_]]:
-        """`read`, for codewords that are already sliced. They are overwritten."""
-        messages, ok = np.empty((frames, self.code.K), np.uint8), np.empty(frames, bool)
-        if self.to_word:
-            kernels.transform(word)
+        """The messages in codewords that are already sliced, and whether their CRCs fail."""
+        messages, fails = np.empty((frames, self.code.K), np.uint8), np.empty(frames, bool)
+        if self._is_mapped:
+            kernels.transform(word := word.copy())
             word = _mapped(word, self.to_word)
-        kernels.read(word, *self._reading, messages, ok)
-        return messages, ok
+        kernels.read(word, *self._reading, messages, fails)
+        return messages, fails

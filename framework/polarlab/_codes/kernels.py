@@ -96,12 +96,13 @@ def read(
     crc_at: Indices,
     constants: Bits,
     messages: Bits,
-    ok: NDArray[np.bool_],
+    fails: NDArray[np.bool_],
 ) -> None:
-    """The messages in sliced codewords, and whether their CRCs hold. The slices are overwritten.
+    """The messages in sliced codewords, and whether their CRCs fail.
 
     It is one call because, for a single frame, each call costs more than its work.
     """
+    slices = slices.copy()
     if not systematic:
         transform(slices)
         add_sums(slices, *memory)
@@ -111,8 +112,8 @@ def read(
         wrong = np.uint64(0)
         for k in range(len(crc_at)):
             wrong |= ~words[crc_at[k]] if constants[k] else words[crc_at[k]]
-        for frame in range(64 * group, min(64 * group + 64, len(ok))):
-            ok[frame] = wrong >> np.uint64(frame & 63) & np.uint64(1) == 0
+        for frame in range(64 * group, min(64 * group + 64, len(fails))):
+            fails[frame] = wrong >> np.uint64(frame & 63) & np.uint64(1) == 1
 
 
 @kernel

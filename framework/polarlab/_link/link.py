@@ -4,7 +4,8 @@ import copy
 import functools
 import hashlib
 import logging
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING, Self, cast
 
@@ -21,6 +22,7 @@ from polarlab._link.traces import traces_for
 from polarlab._parts import build
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import (
+    Answer,
     Channel,
     ChannelLike,
     CodeLike,
@@ -194,17 +196,21 @@ class Link:
         randomness takes each frame's from its number in `seeds`, which are 0, 1, ... by default.
         An answer that contradicts an infinite LLR is a declared failure.
         """
-        rows, has_certain_bits = self._checked_llrs(llrs, recovered)
-        numbers, code = _numbers(seeds, len(rows)), self.code
+        rows, code = self._checked_rows(llrs, recovered), self.code
+        numbers = _numbers(seeds, len(rows))
+        blame = Blame("decoder", self.decoder, lambda: f"on {_frames_named(numbers)}")
+        if not recovered and (shortcut := self._from_received):
+            with blame:
+                if (answer := shortcut(rows)) is not None:
+                    return self._of_frames(self._checked(answer, len(rows)))
+        has_certain_bits = _has_certain_bits(rows)
         if not recovered and (code.sent is not None or code.padding):
             mother = np.ascontiguousarray(rate_matching.combine(code, rows))
         else:
             mother = rows.copy() if has_certain_bits else rows  # a decoder may write to its input
         self.prepare()
-        with Blame("decoder", self.decoder, lambda: f"on {_frames_named(numbers)}"):
-            decoded = answers.joined(self._decide(mother, numbers), self.code)
-            if _kernels().exceeds_one(decoded.messages):
-                raise MalformedError(answers.NOT_BITS)
+        with blame:
+            decoded = self._of_frames(self._decide(mother, numbers))
         if has_certain_bits:
             return contradictions.declared(decoded, code, rows, recovered=recovered)
         return decoded
@@ -315,8 +321,15 @@ class Link:
                 self._observe = observer.observe(*setting, dict(observed))
         return prepared
 
-    def _checked_llrs(self, llrs: ArrayLike, recovered: bool) -> tuple[Llrs, bool]:
-        """A user's LLRs as rows of float32, and whether any is infinite."""
+    @functools.cached_property
+    def _from_received(self) -> Callable[[Llrs], Answer | None] | None:
+        """The decoder's shortcut for received LLRs, if it has one and a frame is one block."""
+        if self.code.block is not self.code:
+            return None
+        return getattr(self._prepared.function, "from_received", None)
+
+    def _checked_rows(self, llrs: ArrayLike, recovered: bool) -> Llrs:
+        """A user's LLRs as rows of float32."""
         code, given = self.code, np.asarray(llrs)
         if given.ndim > 2 or given.dtype.kind not in "if" or not given.size:
             raise InputError("The LLRs must be real numbers, with one frame in each row.")
@@ -327,19 +340,24 @@ class Link:
         if given.dtype != np.float32 or not given.flags.c_contiguous:
             with np.errstate(over="ignore"):
                 given = given.astype(np.float32, order="C")
-        rows = given.reshape(-1, width)
-        largest = _kernels().largest_size(rows)
-        if np.isnan(largest):
-            raise InputError(f"Frame {np.isnan(rows).any(axis=1).argmax()} holds a NaN.")
-        return rows, largest >= CERTAIN
+        return given.reshape(-1, width)
 
     def _decide(self, llrs: Llrs, numbers: Numbers) -> Decoded:
         """The checked answer for each block."""
         return self._decide_blocks(llrs.reshape(-1, self.code.N), self._seeds(numbers))
 
     def _decide_blocks(self, blocks: Llrs, seeds: NDArray[np.uint64] | None) -> Decoded:
-        answer = self._prepared(blocks, seeds)
-        return answers.checked(answer, self.code.block, len(blocks), self._traces.provided)
+        return self._checked(self._prepared(blocks, seeds), len(blocks))
+
+    def _checked(self, answer: Answer, blocks: int) -> Decoded:
+        return answers.checked(answer, self.code.block, blocks, self._traces.provided)
+
+    def _of_frames(self, blocks: Decoded) -> Decoded:
+        """The answer that a user gets: one row for each frame, and nothing but bits."""
+        decoded = answers.joined(blocks, self.code)
+        if _kernels().exceeds_one(decoded.messages):
+            raise MalformedError(answers.NOT_BITS)
+        return decoded
 
     def _seeds(self, numbers: Numbers) -> NDArray[np.uint64] | None:
         """One for each block, if the decoder takes them: SplitMix64 at the block's number."""
@@ -370,6 +388,14 @@ def _kernels() -> ModuleType:
     from polarlab._link import kernels  # numba is slow to import
 
     return kernels
+
+
+def _has_certain_bits(rows: Llrs) -> bool:
+    """Whether any LLR is infinite. A NaN is refused."""
+    largest = _kernels().largest_size(rows)
+    if math.isnan(largest):
+        raise InputError(f"Frame {np.isnan(rows).any(axis=1).argmax()} holds a NaN.")
+    return largest >= CERTAIN
 
 
 def _numbers(seeds: Numbers | None, count: int) -> Numbers:

@@ -21,6 +21,7 @@ from polarlab.kit._scalar import (
     penalty_exact,
     penalty_min_sum,
 )
+from polarlab.kit._scl.adaptive import AdaptiveSclDecoder as adaptive_scl
 from polarlab.kit._scl.decoder import SclDecoder as scl
 from polarlab.kit._scl.results import BestPaths, FinalList
 from polarlab.kit._scl.shortlist import SclShortlist as scl_shortlist
@@ -35,6 +36,7 @@ __all__ = [
     "Rules",
     "ScPaths",
     "Shortlist",
+    "adaptive_scl",
     "bp",
     "decide",
     "f_exact",

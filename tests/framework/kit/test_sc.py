@@ -104,3 +104,40 @@ def test_zeros_are_no_failure_off_the_erasure_channel(spec):
 def test_guess_is_refused_where_it_does_nothing(spec):
     with pytest.raises(polarlab.InputError, match="only on an erasure channel"):
         polarlab.decoder(spec).check(TOY, polarlab.channel("bsc:p=0.1"))
+
+
+MATCHED = [
+    "pw:N=4,K=2,E=3,matching=shorten",
+    "pw:N=16,K=1,E=13,matching=puncture",
+    "5g:N=128,K=64,crc=6",
+    "pac:N=256,K=100,E=203,matching=shorten",
+    "pw:N=256,K=40,E=133,matching=puncture,dynamic=random",
+    "nr:link=uplink,A=40,E=101",
+]
+
+
+@pytest.mark.parametrize("channel", ["biawgn:ebn0=1", "bsc:p=0.1"])
+@pytest.mark.parametrize("spec", MATCHED)
+def test_received_llrs_give_the_paths_of_the_mother_llrs(spec, channel):
+    code, rng = polarlab.code(spec), np.random.default_rng(7)
+    received = polarlab.link(code, channel, "sc").send(rng.integers(0, 2, (70, code.K)), rng)
+    for decoder in (kit.sc(code), kit.sc(code, "exact")):
+        direct, usual = decoder.from_received(received), decoder(code.mother_llrs(received))
+        assert np.array_equal(direct.codewords, usual.codewords)
+        assert np.array_equal(direct.undecided, usual.undecided)
+
+
+@pytest.mark.parametrize("odd", [np.nan, -np.nan, np.inf, -(2.0**96)])
+@pytest.mark.parametrize("E", [3, 13])
+def test_the_shortcut_declines_a_nan_or_an_infinity_wherever_it_is(E, odd):
+    decoder = kit.sc(f"pw:N=16,K=2,E={E},matching=shorten")
+    received = np.random.default_rng(8).normal(size=(35, E))
+    assert decoder.from_received(received) is not None
+    for place in np.ndindex(received.shape):
+        spoiled = received.copy()
+        spoiled[place] = odd
+        assert decoder.from_received(spoiled) is None
+
+
+def test_the_shortcut_declines_repeated_bits():
+    assert kit.sc("pw:N=16,K=2,E=20,matching=repeat").from_received(np.ones((1, 20))) is None

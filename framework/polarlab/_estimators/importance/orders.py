@@ -31,6 +31,8 @@ class CapReachedError(BaseException):
 class MeteredLink(Link):
     """A link that counts the frames that it decodes, and raises CapReachedError at a cap."""
 
+    _from_received = None  # so that every frame passes through `_decide`
+
     def __init__(self, job: Job) -> None:
         super().__init__(job.code, job.channel, job.decoder, job.seed)
         self.restart()

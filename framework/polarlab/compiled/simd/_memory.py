@@ -14,6 +14,7 @@ from polarlab.compiled.simd._types import (
     VectorType,
     W,
     broadcast,
+    call,
     element_of,
     intrinsic,
     joined,
@@ -108,6 +109,19 @@ def gather(_: Any, start: Any, places: Any) -> Any:
         return result
 
     return vector(start, places), emit
+
+
+@intrinsic
+def prefetch(_: Any, start: Any, offset: Any) -> Any:
+    """Ask for the cache line of start[offset], which need not exist, to be read later."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> None:
+        address = builder.bitcast(builder.gep(values[0], [values[1]]), ir.IntType(8).as_pointer())
+        for_reading, to_second_level, of_data = INT32(0), INT32(2), INT32(1)
+        options = for_reading, to_second_level, of_data
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), address, *options)
+
+    return types.void(start, types.intp), emit
 
 
 @intrinsic

@@ -9,8 +9,10 @@ from numba import types
 from polarlab.compiled.simd._types import (
     INT32,
     IS_ARM,
+    SIGN,
     VectorType,
     W,
+    broadcast,
     call,
     intrinsic,
     joined,
@@ -140,17 +142,38 @@ def _tested_bits(builder: Any, bits: Any, like: VectorType) -> Any:
     return builder.icmp_unsigned("!=", tested, own.type(None))
 
 
+def _mask(builder: Any, bits: Any, like: VectorType) -> Any:
+    if IS_ARM:
+        return _tested_bits(builder, bits, like)
+    return builder.bitcast(builder.trunc(bits, ir.IntType(like.lanes)), like.of("i1").llvm)
+
+
 @intrinsic
 def mask_of(_: Any, bits: Any, like: Any) -> Any:
     """Undo `bits_of`, for as many lanes as `like` has."""
-    mask = like.of("i1")
+    return like.of("i1")(types.int64, like), lambda _, builder, __, x: _mask(builder, x[0], like)
 
-    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        if IS_ARM:
-            return _tested_bits(builder, values[0], like)
-        return builder.bitcast(builder.trunc(values[0], ir.IntType(mask.lanes)), mask.llvm)
 
-    return mask(types.int64, like), emit
+@intrinsic
+def negated(_: Any, value: Any, bits: Any) -> Any:
+    """`value` with its sign changed in the lanes of `mask_of(bits)`."""
+
+    def by_mask(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        opposite = builder.fneg(values[0]) if value.element == "f32" else builder.neg(values[0])
+        return builder.select(_mask(builder, values[1], value), opposite, values[0])
+
+    def by_shift(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        """AVX2 has no mask registers, but can shift each lane's bit into the place of its sign."""
+        ints = value.of("i32")
+        spread = broadcast(context, builder, values[1], types.int64, ints)
+        shifted = builder.shl(spread, ints.llvm([31 - lane for lane in range(ints.lanes)]))
+        signs = builder.and_(shifted, ints.llvm([int(SIGN)] * ints.lanes))
+        return builder.bitcast(
+            builder.xor(builder.bitcast(values[0], ints.llvm), signs), value.llvm
+        )
+
+    shifts = W == 8 and value.element == "f32" and value.lanes <= 32
+    return value(value, types.int64), by_shift if shifts else by_mask
 
 
 @intrinsic

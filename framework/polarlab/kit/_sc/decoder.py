@@ -13,10 +13,11 @@ from polarlab._codes.encoder import flags_of, from_slices, to_slices
 from polarlab._errors import InputError
 from polarlab._parts import build
 from polarlab._parts.interfaces import Decoded
+from polarlab.compiled.simd import W
 from polarlab.kit import _cost, _tree
 from polarlab.kit._history import calls
 from polarlab.kit._history.sc_call import ScCall
-from polarlab.kit._sc import kernel, words
+from polarlab.kit._sc import extremes, kernel, words
 from polarlab.kit._scalar import frozen_rules
 from polarlab.kit.lanes import arithmetic_named
 from polarlab.kit.lanes.llrs import aligned, batch_and_units
@@ -58,8 +59,8 @@ class ScPaths:
 
     def decide(self, failed: NDArray[np.bool_] | None = None) -> Decoded:
         """`kit.decide` for these codewords, without unpacking them."""
-        messages, crc_ok = self._code._encoder.read_slices(self._slices.copy(), self._frames)
-        return Decoded(messages, ~crc_ok if failed is None else failed | ~crc_ok)
+        messages, crc_fails = self._code._encoder.read_slices(self._slices, self._frames)
+        return Decoded(messages, crc_fails if failed is None else failed | crc_fails)
 
 
 @functools.lru_cache(maxsize=8)
@@ -97,11 +98,16 @@ class ScDecoder:
             raise InputError(f"llr_limit needs min-sum arithmetic, not {arithmetic}.")
         number = np.float32 if llr_limit is None else words.word_for(llr_limit)
         self._limit, self._lanes = llr_limit and int(llr_limit), kernel.lanes_for(number)
-        updates = arithmetic_named(arithmetic) if llr_limit is None else words
+        updates = arithmetic_named(arithmetic)
+        if arithmetic == "min-sum" and (llr_limit is not None or W < 16):
+            updates = extremes
         self._kernel = kernel.decoder(updates, self._lanes)
         self._to_unit = arithmetic == "min-sum"
         self._steps = _whole_nodes(self._code, arithmetic)
         self._rules = frozen_rules(self._code)
+        self._mother_inlet = kernel.inlet(
+            code.N, np.arange(code.N), code.shortened[:0], self._lanes
+        )
         self._lock = threading.Lock()  # the kernel releases the GIL
         self._buffers = (
             aligned(2 * code.N * self._lanes, number),
@@ -123,24 +129,39 @@ class ScDecoder:
         where the decision is to be inverted. Either one, or `bit_llrs`, makes it go bit by bit,
         which is slower. Min-sum scales a frame of one LLR magnitude to 1, bit LLRs included.
         """
-        N, (batch, units) = self._code.N, self._read(llrs)
-        frames, groups = len(batch), -(-len(batch) // 64)
-        steered = bit_llrs or forced is not None or flipped is not None
-        steering = _steering(batch.shape, forced, flipped) if steered else _unsteered(groups)
-        results = (
-            np.zeros((groups, N), np.uint64),
-            np.zeros(groups, np.uint64),
-            np.empty((-(-frames // self._lanes), N * steered, self._lanes), batch.dtype),
-        )
-        steps, rules = _every_bit(self._code) if steered else self._steps, self._rules
-        plan = self._limit, steps, rules.starts, rules.sources
-        with self._lock:
-            self._kernel(batch, *plan, self._buffers, steering, results)
-        by_frame = results[2].transpose(0, 2, 1).reshape(-1, N)[:frames] if bit_llrs else None
-        paths = ScPaths(self._code, frames, results[0], results[1], by_frame, units)
+        batch, units = self._read(llrs)
+        steering = None
+        if bit_llrs or forced is not None or flipped is not None:
+            steering = _steering(batch.shape, forced, flipped)
+        paths = self._decode(batch, units, self._mother_inlet, steering, bit_llrs=bit_llrs)
+        assert paths is not None
         if (recorded := calls.ongoing.get()) is not None:
+            steering = _unsteered(len(batch)) if steering is None else steering
             recorded.append(ScCall(self, np.array(llrs), steering, paths))
         return paths
+
+    def from_received(self, llrs: ArrayLike) -> ScPaths | None:
+        """Decode (frames, E) LLRs as they were received, with no pass to undo rate matching.
+
+        The paths are those of `code.mother_llrs(llrs)`. The result is None where this shortcut
+        does not apply: to a NaN or an infinity, repeated bits, `llr_limit`, or a traced decoder.
+
+        >>> shortened = Code(4, [1], sent=[0, 1], shortened=[2, 3])
+        >>> ScDecoder(shortened).from_received([[-3, 1]]).codewords.tolist()
+        [[1, 1, 0, 0]]
+        """
+        if self._received_inlet is None or calls.ongoing.get() is not None:
+            return None
+        batch, units = batch_and_units(llrs, self._code.E, to_unit=self._to_unit)
+        return self._decode(batch, units, self._received_inlet, None, only_finite=True)
+
+    @functools.cached_property
+    def _received_inlet(self) -> kernel.Inlet | None:
+        code = self._code
+        sent = np.arange(code.N) if code.sent is None else code.sent
+        if self._limit is not None or np.bincount(sent).max() > 1:
+            return None
+        return kernel.inlet(code.N, sent, code.shortened, self._lanes)
 
     def _read(self, llrs: ArrayLike) -> tuple[NDArray[Any], NDArray[np.float32]]:
         if self._limit is None:
@@ -148,9 +169,35 @@ class ScDecoder:
         batch = words.as_words(llrs, self._code.N, self._limit)
         return batch, np.ones(len(batch), np.float32)
 
+    def _decode(
+        self,
+        batch: NDArray[Any],
+        units: NDArray[np.float32],
+        inlet: kernel.Inlet,
+        steering: NDArray[np.uint64] | None,
+        *,
+        bit_llrs: bool = False,
+        only_finite: bool = False,
+    ) -> ScPaths | None:
+        N, frames, steered = self._code.N, len(batch), steering is not None
+        groups = -(-frames // 64)
+        results = (
+            np.zeros((groups, N), np.uint64),
+            np.zeros(groups, np.uint64),
+            np.empty((-(-frames // self._lanes), N * steered, self._lanes), batch.dtype),
+        )
+        steps, rules = _every_bit(self._code) if steered else self._steps, self._rules
+        plan = inlet, only_finite, self._limit, steps, rules.starts, rules.sources
+        steering = steering if steered else _unsteered(frames)
+        with self._lock:
+            if not self._kernel(batch, *plan, self._buffers, steering, results):
+                return None
+        by_frame = results[2].transpose(0, 2, 1).reshape(-1, N)[:frames] if bit_llrs else None
+        return ScPaths(self._code, frames, results[0], results[1], by_frame, units)
 
-def _unsteered(groups: int) -> NDArray[np.uint64]:
-    return np.empty((groups, 2, 0), np.uint64)
+
+def _unsteered(frames: int) -> NDArray[np.uint64]:
+    return np.empty((-(-frames // 64), 2, 0), np.uint64)
 
 
 def _steering(shape: tuple[int, ...], forced: Any, flipped: Any) -> NDArray[np.uint64]:

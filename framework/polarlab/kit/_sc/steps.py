@@ -12,10 +12,10 @@ from polarlab.compiled.simd import (
     Vector,
     bits_of,
     lesser,
-    mask_of,
-    where,
 )
 from polarlab.compiled.simd._lanewise import saturated_sum
+from polarlab.compiled.simd._memory import prefetch
+from polarlab.compiled.simd._shuffles import negated
 from polarlab.kit._tree import (
     AT,
     COMBINE,
@@ -30,6 +30,7 @@ from polarlab.kit._tree import (
 )
 
 Slices = NDArray[np.uint64]
+_LINES_IN_STEP = 4  # about the lines of input, over the number of steps that decode them
 
 
 class Work(NamedTuple):
@@ -41,6 +42,14 @@ class Work(NamedTuple):
     sources: Pointer
     dynamic: bool
     limit: Any  # at which sums saturate, or None
+
+
+class Upcoming(NamedTuple):
+    """The input of the frames that are decoded next."""
+
+    llrs: Pointer
+    count: int
+    in_line: int  # of those numbers, in a line of the cache
 
 
 @inline
@@ -60,7 +69,7 @@ def _f(work: Work, size: int, at: int, i: int) -> Vector:
 def _g(work: Work, size: int, at: int, i: int) -> Vector:
     """LLR i of its second half."""
     a, b = work.llr[size + i], work.llr[size + (size >> 1) + i]
-    return _sum(where(mask_of(work.x[at + i], a), -a, a), b, work.limit)
+    return _sum(negated(a, work.x[at + i]), b, work.limit)
 
 
 @inline
@@ -116,15 +125,18 @@ def _frozen(work: Work, size: int, at: int) -> None:
 
 @inline
 def _last_llr(work: Work, size: int, at: int) -> None:
-    """Bring the LLR of the node's last bit to llr[size], by the sums that g would make."""
-    llr = work.llr + size
+    """Bring the LLR of the node's last bit to llr[1], by the sums that g would make."""
+    llr, half = work.llr, size >> 1
     if work.dynamic:
-        for i in range(size):
-            llr[i] = where(mask_of(work.x[at + i], llr[i]), -llr[i], llr[i])
-    while size > 1:
-        size >>= 1
-        for i in range(size):
-            llr[i] = _sum(llr[i], llr[size + i], work.limit)
+        for i in range(half):
+            a = negated(llr[size + i], work.x[at + i])
+            b = negated(llr[size + half + i], work.x[at + half + i])
+            llr[half + i] = _sum(a, b, work.limit)
+        half >>= 1
+    while half:
+        for i in range(half):
+            llr[half + i] = _sum(llr[2 * half + i], llr[3 * half + i], work.limit)
+        half >>= 1
 
 
 @inline
@@ -177,14 +189,32 @@ def _leaf(work: Work, kind: int, size: int, at: int) -> int:
     if kind == FROZEN:
         return 0
     _last_llr(work, size, at)
-    _add_to_last(work, size, at, bits_of(work.llr[size] <= 0))
-    return bits_of(work.llr[size] == 0)
+    _add_to_last(work, size, at, bits_of(work.llr[1] <= 0))
+    return bits_of(work.llr[1] == 0)
 
 
 @inline
-def run(work: Work, steps: NDArray[np.int32], steering: Slices, shift: int, bit_llrs: Rows) -> int:
-    k = undecided = 0
+def _fetch_share(upcoming: Upcoming, done: int) -> None:
+    """Have memory deliver a little of the next input during each step, and not all at its start."""
+    first = done * _LINES_IN_STEP * upcoming.in_line
+    if first < upcoming.count:
+        for line in range(_LINES_IN_STEP):
+            prefetch(upcoming.llrs, first + line * upcoming.in_line)
+
+
+@inline
+def run(
+    work: Work,
+    steps: NDArray[np.int32],
+    steering: Slices,
+    shift: int,
+    bit_llrs: Rows,
+    upcoming: Upcoming,
+) -> int:
+    """Decode the loaded frames. Returns the lanes in which an information bit had the LLR 0."""
+    k = undecided = done = 0
     while k < len(steps):
+        _fetch_share(upcoming, done)
         kind, size, at = steps[k, KIND], 1 << steps[k, LEVEL], steps[k, AT]
         if kind <= G:
             then_f = steps[k + 1, KIND] == F
@@ -201,5 +231,5 @@ def run(work: Work, steps: NDArray[np.int32], steering: Slices, shift: int, bit_
                 _steer(work, at, steering, shift, bit_llrs)
         elif _try_shortcut(work, kind, size, at):
             k = steps[k, JUMP] - 1
-        k += 1
+        k, done = k + 1, done + 1
     return undecided

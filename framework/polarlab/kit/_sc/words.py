@@ -4,8 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polarlab._errors import InputError
-from polarlab.compiled import inline
-from polarlab.compiled.simd import Vector, greater, lesser
 
 _TYPES = (np.int8, np.int16, np.int32)
 
@@ -28,8 +26,3 @@ def as_words(llrs: ArrayLike, N: int, limit: int) -> NDArray[np.signedinteger]:
         batch = batch.astype(np.int64).clip(-limit, limit).astype(word)
     batch.flags.writeable = False
     return batch
-
-
-@inline
-def f(a: Vector, b: Vector) -> Vector:
-    return greater(lesser(a, b), -greater(a, b))

@@ -123,7 +123,7 @@ class SclDecoder:
         words = words.reshape(-1, words.shape[2]).take(at, axis=0)
         metrics[metrics > POSSIBLE] = EMPTY
         metrics[metrics < 0] ^= 0x7FFFFFFF
-        reported |= {"passed": findings.list_passes.take(at), "unique": _unique(findings)}
+        reported |= {"passed": findings.list_passes.take(at), "unique": is_unique(findings)}
         reported["lowest_cut"] = findings.lowest_cut.view(np.float32)
         final = FinalList(unpack(words, self._code.N), metrics.view(np.float32), **reported)
         return self._compared(final, batch, steering)
@@ -142,7 +142,7 @@ class SclDecoder:
         findings, reported = self._decode(llrs, batch, steering, 0, cost)
         codewords = unpack(findings.words, self._code.N)
         best = BestPaths(
-            codewords, findings.best == EMPTY, _unique(findings), rank=findings.rank, **reported
+            codewords, findings.best == EMPTY, is_unique(findings), rank=findings.rank, **reported
         )
         return self._compared(best, batch, steering)
 
@@ -227,5 +227,5 @@ class SclDecoder:
         return result
 
 
-def _unique(findings: Findings) -> NDArray[np.bool_]:
+def is_unique(findings: Findings) -> NDArray[np.bool_]:
     return (findings.best < findings.lowest_cut) & (findings.equals == 1)

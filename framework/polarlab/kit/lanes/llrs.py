@@ -39,11 +39,13 @@ def batch_and_units(llrs: ArrayLike, N: int, *, to_unit: bool) -> tuple[Llrs, Ll
             batch = batch.astype(np.float32)
     if batch.ndim != 2 or batch.shape[1] != N:
         raise InputError(f"LLRs must have the shape (frames, {N}), not {batch.shape}.")
-    batch.flags.writeable = False
-    units = np.ones(len(batch), np.float32)
-    if to_unit and _find_units(batch.view(np.int32), units.view(np.int32)):
+    batch.setflags(write=False)
+    if not to_unit:
+        return batch, np.ones(len(batch), np.float32)
+    units = np.empty(len(batch), np.float32)
+    if _find_units(batch, units):
         batch = batch / units[:, None]
-        batch.flags.writeable = False
+        batch.setflags(write=False)
     return batch, units
 
 
@@ -56,8 +58,8 @@ def _counts(magnitude: np.int32) -> np.bool_:
 def _common_magnitude(frame: Patterns) -> int:
     """The bit pattern of the only finite magnitude above 0, or 0 if there are several or none."""
     least, most = np.int32(2**31 - 1), np.int32(0)
-    for start in range(0, len(frame), 256):
-        for i in range(start, min(start + 256, len(frame))):
+    for start in range(0, len(frame), _STRETCH):
+        for i in range(start, min(start + _STRETCH, len(frame))):
             magnitude = np.int32(frame[np.uint64(i)] & 0x7FFFFFFF)
             counts = _counts(magnitude)
             least = min(least, magnitude if counts else np.int32(2**31 - 1))
@@ -68,39 +70,78 @@ def _common_magnitude(frame: Patterns) -> int:
 
 
 @kernel
-def _find_units(llrs: Patterns, units: Patterns) -> bool:
-    found = False
+def _find_units(llrs: Llrs, units: Llrs) -> bool:
+    """Fill in each frame's one magnitude, or else 1. Returns whether any frame has one."""
+    patterns, unit_patterns, found = llrs.view(np.int32), units.view(np.int32), False
+    middle = llrs.shape[1] // 2  # where neither puncturing nor shortening usually reaches
     for frame in range(len(llrs)):
-        a, b = llrs[frame, 0] & ~SIGN, llrs[frame, 1] & ~SIGN
+        units[frame] = 1
+        a, b = patterns[frame, middle - 1] & ~SIGN, patterns[frame, middle] & ~SIGN
         if a != b and _counts(a) and _counts(b):  # settles soft input at once
             continue
-        magnitude = _common_magnitude(llrs[frame])
+        magnitude = _common_magnitude(patterns[frame])
         if magnitude:
-            units[frame], found = magnitude, True
+            unit_patterns[frame], found = magnitude, True
     return found
 
 
 @inline
 def load_lanes(llrs: Pointer, starts: Pointer, lanes: int, N: int, target: Rows) -> None:
     """Put llrs[starts[lane] + i] in that lane of target[i], with infinities made finite."""
-    load_bounded(llrs, starts, lanes, N, target, CERTAIN)
+    load_bounded(llrs, starts, lanes, N, target, None, CERTAIN)
+
+
+@inline
+def _row(cells: Pointer, offsets: Pointer | None, lanes: int, i: int) -> Pointer:
+    if offsets is None:
+        return advance(cells, i * lanes)
+    return advance(cells, offsets[i])
+
+
+@inline
+def _load_tile(
+    llrs: Pointer,
+    starts: Pointer,
+    cells: Pointer,
+    offsets: Pointer | None,
+    lanes: int,
+    i: int,
+    bound: float,
+) -> bool:
+    if offsets is None:
+        return transpose(advance(llrs, i), starts, advance(cells, i * lanes), lanes, bound)
+    return transpose(advance(llrs, i), starts, cells, advance(offsets, i), bound)
 
 
 @inline
 def load_bounded(
-    llrs: Pointer, starts: Pointer, lanes: int, N: int, target: Rows, bound: float
-) -> None:
-    """`load_lanes` for any type of number, with none over `bound` in size."""
-    cells, (frames, positions) = scalars(target), tile_shape(llrs)
-    if positions > N:
-        for i in range(N):
+    llrs: Pointer,
+    starts: Pointer,
+    lanes: int,
+    length: int,
+    target: Rows,
+    offsets: Pointer | None,
+    bound: float,
+) -> bool:
+    """`load_lanes` for any length and any type of number, with none over `bound` in size.
+
+    With `offsets`, position i goes to target[offsets[i] / lanes]. Returns whether any float was
+    NaN, or reached the bound.
+    """
+    cells, (frames, positions), reached = scalars(target), tile_shape(llrs), False
+    if positions > length:
+        for i in range(length):
+            row = _row(cells, offsets, lanes, i)
             for lane in range(lanes):
                 llr = llrs[starts[lane] + i]
-                cells[i * lanes + lane] = bound if llr > bound else -bound if llr < -bound else llr
-        return
+                row[lane] = bound if llr > bound else -bound if llr < -bound else llr
+                reached |= not abs(llr) < bound
+        return reached
     # Frames lie a power of two apart, so the cache holds the lines of only a few at a time.
-    for first in range(0, N, _STRETCH):
+    for first in range(0, length, _STRETCH):
         for lane in range(0, lanes, frames):
-            for at in range(first, first + _STRETCH if N > _STRETCH else N, positions):
-                tile = advance(cells, at * lanes + lane)
-                transpose(advance(llrs, at), advance(starts, lane), tile, lanes, bound)
+            tile_starts, tile_cells = advance(starts, lane), advance(cells, lane)
+            for wanted in range(first, min(first + _STRETCH, length), positions):
+                at = min(wanted, length - positions)  # the last tile may overlap the one before
+                reached |= _load_tile(llrs, tile_starts, tile_cells, offsets, lanes, at, bound)
+    return reached
