@@ -1,4 +1,4 @@
-"""Minimum distance, and counts of light codewords. See docs/weights.md."""
+"""The minimum distance, and exact counts of low-weight codewords. See docs/weights.md."""
 
 from polarlab_analysis.weights._spectrum import MinimumWeight, minimum_weight, weight_counts
 

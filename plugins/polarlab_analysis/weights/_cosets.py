@@ -1,8 +1,13 @@
-"""The coset of row i: the words whose first 1 in u is bit i.
+"""Counts the minimum-weight words of a coset by a formula.
 
-None is lighter than row i. Call those plain that are as light, and are 0 on all lighter rows. They
-have one free bit on each row that comes from i by adding a 1 to its index or moving a 1 up, and
-all their ones on rows that a chain of such steps reaches.
+The coset of index i holds the words whose first 1 in u is bit i. None of them is lighter than row i
+of the transform. Call a word *plain* if it has that weight, and u is 0 at every index of a lighter
+row. The plain words have one free bit at each index that comes from i by adding a 1 or by moving a
+1 up, so their number is 2 to the power of the number of such indices. All their ones lie at indices
+that a series of such steps reaches.
+
+Source: M. Bardet, V. Dragoi, A. Otmani and J.-P. Tillich, "Algebraic properties of polar codes from
+a new polynomial formalism", ISIT 2016.
 """
 
 import itertools
@@ -13,23 +18,23 @@ from numpy.typing import NDArray
 Indices = NDArray[np.int64]
 
 
-def free_bits(N: int, rows: Indices, after: Indices) -> Indices:
-    """How many of the free bits of each row's plain words come later than `after`.
+def free_bits(N: int, indices: Indices, after: Indices) -> Indices:
+    """For each coset in `indices`, how many free bits of its plain words come after `after`.
 
     >>> 2 ** free_bits(8, np.array([3, 5, 6]), np.array([3, 5, 6]))  # RM(1,3) has 14
     array([8, 4, 2])
     """
-    free = np.zeros(len(rows), np.int64)
+    free = np.zeros(len(indices), np.int64)
     for high in range(int(N).bit_length() - 1):
-        raised, absent = rows | 1 << high, rows >> high & 1 == 0
+        raised, absent = indices | 1 << high, indices >> high & 1 == 0
         free += absent & (raised > after)
         for low in range(high):
-            free += absent & (rows >> low & 1 == 1) & (raised ^ 1 << low > after)
+            free += absent & (indices >> low & 1 == 1) & (raised ^ 1 << low > after)
     return free
 
 
 def greatest_within_reach(values: Indices) -> Indices:
-    """For each row, the greatest of `values` on the rows that its plain words can use.
+    """For each coset, the greatest of `values` at the indices that its plain words can use.
 
     >>> greatest_within_reach(np.array([0, 0, 0, 1, 2, 0, 0, 0])).tolist()
     [2, 2, 2, 1, 2, 0, 0, 0]

@@ -1,4 +1,8 @@
-"""Weights of a code that has few words, or whose dual has."""
+"""The whole weight spectrum of a code that has few codewords, or whose dual has.
+
+The weights of all 2^K codewords come from one Walsh-Hadamard transform of the histogram of the
+generator's columns. Those of the dual give the code's own by the MacWilliams identity.
+"""
 
 from collections.abc import Iterator
 
@@ -32,7 +36,7 @@ def differences(code: polarlab.Code, messages: Bits) -> Bits:
 
 
 def _weights_of_span(rows: Bits) -> NDArray[np.int64]:
-    """Zeros minus ones, in every sum of rows, is the Walsh transform of the columns' histogram."""
+    """The spectrum of the rows' span. The transform gives zeros minus ones in each sum of rows."""
     columns = np.zeros(rows.shape[1], np.int32)
     for row in rows:
         columns = 2 * columns + row

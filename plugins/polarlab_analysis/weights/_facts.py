@@ -26,4 +26,6 @@ def count_line(code: polarlab.Code) -> str:
 
 
 def _scope(code: polarlab.Code) -> str:
-    return "" if code.segments == 1 else ", for one segment" + " with no filler" * bool(code.filler)
+    if code.segments == 1:
+        return ""
+    return ", for one segment with no filler" if code.filler else ", for one segment"

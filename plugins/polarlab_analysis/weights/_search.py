@@ -1,4 +1,8 @@
-"""A code as checks on u, and the search for its light words within a budget."""
+"""Counts a code's low-weight codewords within a budget.
+
+Each coset that no constraint touches is counted by a formula (`_cosets`). The others are walked
+(`_tree`), but only as far as their last constraint, from where the formula takes over.
+"""
 
 import functools
 from typing import NamedTuple
@@ -25,8 +29,8 @@ class Found(NamedTuple):
     beyond: int
 
 
-class WordSearch:
-    """The differences between the codewords of one block, which form a linear code."""
+class WordCounter:
+    """Counts the differences between the codewords of one block, which form a linear code."""
 
     def __init__(self, code: polarlab.Code, budget: int) -> None:
         self.code, self.budget, N = linear.crc_as_frozen_bits(code), budget, code.N
@@ -36,7 +40,7 @@ class WordSearch:
 
     @functools.cached_property
     def lightest(self) -> int:
-        """A weight that no word is under: that of the lightest coset of a free row."""
+        """A lower bound on the weight: the least in the coset of any information bit."""
         weights = self.copies.copy()
         for level in reversed(range(int(self.code.N).bit_length() - 1)):
             pairs = weights.reshape(-1, 2, 1 << level)
@@ -59,8 +63,8 @@ class WordSearch:
             return known
         from polarlab_analysis.weights import _tree  # numba is slow to import
 
-        ends, rules = self._ends(limit), _tree.Rules(*self._rules)
-        met, beyond, self.budget = _tree.walk(self.copies, rules, ends, limit, self.budget)
+        ends, frozen_bits = self._ends(limit), _tree.FrozenBits(*self._frozen_bits)
+        met, beyond, self.budget = _tree.walk(self.copies, frozen_bits, ends, limit, self.budget)
         met.by_lead[ends[:N] == np.arange(N)] = 1  # even if the walk did not get that far
         counts = {w: int(met.by_weight[w]) for w in np.flatnonzero(met.by_weight).tolist()}
         if unfollowed := self._completions(np.flatnonzero(met.by_lead), ends, met.by_lead):
@@ -72,10 +76,10 @@ class WordSearch:
         return bool((self.copies == 1).all())
 
     def _ends(self, limit: int) -> Ints:
-        """For each lightest free row, a bit after which its lightest words can be counted at once.
+        """For each coset of the lowest weight, the index after which the formula counts its words.
 
-        That is the last frozen bit. If no lighter row after it can be 1, its words are plain
-        ones, and the last check that these can touch will do.
+        The last frozen bit always serves. If no later bit of a lighter row can be 1, the coset's
+        words are plain ones, and the last constraint that these can touch serves too.
         """
         N, weights = self.code.N, polar.row_weights(self.code.N)
         ends = np.full(N + 1, N)
@@ -91,6 +95,7 @@ class WordSearch:
 
     @functools.cached_property
     def _last_checks(self) -> Ints:
+        """For each coset, the last frozen bit that its plain words can affect."""
         constraints = self.code.constraints
         last = np.where(self.free, -1, np.arange(self.code.N))
         np.maximum.at(
@@ -99,19 +104,20 @@ class WordSearch:
         return _cosets.greatest_within_reach(last)
 
     def _completions(self, leads: Ints, ends: Ints, paths: Ints) -> int:
+        """The number of words that continue so many `paths` in each of the cosets `leads`."""
         free = _cosets.free_bits(self.code.N, leads, ends[leads])
         return sum(n << bits for n, bits in zip(paths[leads].tolist(), free.tolist(), strict=True))
 
     @functools.cached_property
-    def _rules(self) -> tuple[Ints, Ints]:
+    def _frozen_bits(self) -> tuple[Ints, Ints]:
         from polarlab_analysis.weights._tree import FREE, ZERO
 
-        code, rows = self.code, list(self.code.constraints)
-        rule_of = np.where(self.free, FREE, ZERO)
-        rule_of[rows] = np.arange(len(rows))
-        checks = np.zeros((len(rows), -(-code.N // 64)), np.int64)
-        for row, check in zip(rows, checks, strict=True):
+        code, dynamic = self.code, list(self.code.constraints)
+        check_of = np.where(self.free, FREE, ZERO)
+        check_of[dynamic] = np.arange(len(dynamic))
+        checks = np.zeros((len(dynamic), -(-code.N // 64)), np.int64)
+        for index, check in zip(dynamic, checks, strict=True):
             sources = np.zeros(64 * len(check), bool)
-            sources[code.constraints.sources_of(row)] = True
+            sources[code.constraints.sources_of(index)] = True
             check[:] = np.packbits(sources, bitorder="little").view("<i8")
-        return rule_of, checks
+        return check_of, checks

@@ -1,4 +1,4 @@
-"""The light end of a code's weight spectrum, by whichever method reaches it."""
+"""The low end of a code's weight spectrum, by whichever method reaches it."""
 
 import functools
 import itertools
@@ -8,7 +8,7 @@ import attrs
 
 import polarlab
 from polarlab_analysis.weights._exhaustive import all_weights
-from polarlab_analysis.weights._search import WordSearch
+from polarlab_analysis.weights._search import WordCounter
 from polarlab_analysis.weights._witness import lightest_found
 
 MOST_EFFORT = 10**6
@@ -75,13 +75,13 @@ def _checked(effort: float) -> float:
 
 @functools.lru_cache(maxsize=64)
 def _minimum_weight(code: polarlab.Code, effort: float) -> MinimumWeight:
-    search = WordSearch(code, int(effort * _BUDGET))
-    weight = search.lightest
-    found = search.by_formula(weight)
+    counter = WordCounter(code, int(effort * _BUDGET))
+    weight = counter.lightest
+    found = counter.by_formula(weight)
     if not found.complete and (counts := all_weights(code)) is not None:
         weight, count = next((w, n) for w, n in enumerate(counts) if n)
         return MinimumWeight(weight, weight, count, exact=True)
-    while (found := search.up_to(weight)).complete and not found.counts:
+    while (found := counter.up_to(weight)).complete and not found.counts:
         weight = found.beyond
     if found.counts:
         return MinimumWeight(weight, weight, found.counts[weight], found.complete)
@@ -92,5 +92,5 @@ def _minimum_weight(code: polarlab.Code, effort: float) -> MinimumWeight:
 def _weight_counts(code: polarlab.Code, up_to: int, effort: float) -> dict[int, int] | None:
     if (counts := all_weights(code)) is not None:
         return {w: n for w, n in enumerate(itertools.islice(counts, up_to + 1)) if n}
-    found = WordSearch(code, int(effort * _BUDGET)).up_to(up_to)
+    found = WordCounter(code, int(effort * _BUDGET)).up_to(up_to)
     return found.counts if found.complete else None

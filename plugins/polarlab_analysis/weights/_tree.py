@@ -16,22 +16,22 @@ from polarlab.compiled import inline, kernel
 Bits = NDArray[np.uint8]
 Ints = NDArray[np.int64]
 
-#: In `rule_of`, in place of the number of a check.
+#: In `check_of`, in place of the number of a check.
 FREE, ZERO = -1, -2
 _BEYOND = 4  # in `_Path.place`
 _SLICE = 100_000_000  # of the budget between two chances for Ctrl-C
 _STEP = 24  # the work of one bit's bookkeeping, in LLR updates
 
 
-class Rules(NamedTuple):
-    """Bit i is FREE, ZERO, or the parity of u & checks[rule_of[i]]."""
+class FrozenBits(NamedTuple):
+    """Bit i is FREE, ZERO, or the parity of u & checks[check_of[i]]."""
 
-    rule_of: Ints
+    check_of: Ints
     checks: Ints
 
 
-class Met(NamedTuple):
-    """The words met, by weight, and the paths that were not followed, by their first 1."""
+class Counts(NamedTuple):
+    """The whole words by weight, and the paths that were left to the formula, by their first 1."""
 
     by_weight: Ints
     by_lead: Ints
@@ -43,28 +43,28 @@ class _Path(NamedTuple):
     llrs: Ints  # [level, position]
     words: Bits
     u: Ints  # 64 bits to a word
-    forks: Ints  # the bit, and the weight if it takes its other value
-    place: Ints  # the bit, weight, number of forks, first 1, and least weight dropped
+    splits: Ints  # the bit, and the weight if it takes its other value
+    place: Ints  # the bit, weight, number of open splits, first 1, and least weight dropped
 
 
 def walk(
-    copies: Ints, rules: Rules, ends: Ints, limit: int, budget: int
-) -> tuple[Met, int | None, int]:
+    copies: Ints, frozen_bits: FrozenBits, ends: Ints, limit: int, budget: int
+) -> tuple[Counts, int | None, int]:
     """Count the words up to weight `limit`. A path whose first 1 is bit i stops at bit ends[i].
 
     Also returns a weight that no other word is under (None if unfinished), and the budget left.
     """
     N = len(copies)
     llrs, place = np.tile(copies, (N.bit_length(), 1)), np.array([0, 0, 0, N, 1 << 62])
-    words, u = np.zeros(llrs.shape, np.uint8), np.zeros(rules.checks.shape[1], np.int64)
+    words, u = np.zeros(llrs.shape, np.uint8), np.zeros(frozen_bits.checks.shape[1], np.int64)
     path = _Path(llrs, words, u, np.zeros((N, 2), np.int64), place)
-    met = Met(np.zeros(limit + 1, np.int64), np.zeros(N, np.int64))
+    counts = Counts(np.zeros(limit + 1, np.int64), np.zeros(N, np.int64))
     while budget > 0:
-        finished, work = _advance(path, rules, ends, met, min(budget, _SLICE))
+        finished, work = _advance(path, frozen_bits, ends, counts, min(budget, _SLICE))
         budget -= work
         if finished:
-            return met, int(place[_BEYOND]), budget
-    return met, None, budget
+            return counts, int(place[_BEYOND]), budget
+    return counts, None, budget
 
 
 @inline
@@ -96,10 +96,10 @@ def _find_llr(llrs: Ints, words: Bits, i: int) -> int:
 
 
 @inline
-def _frozen_value(checks: Ints, rule: int, u: Ints, lead: int, i: int) -> int:
+def _frozen_value(checks: Ints, check: int, u: Ints, lead: int, i: int) -> int:
     folded = 0
     for word in range(lead >> 6, (i >> 6) + 1):
-        folded ^= checks[rule, word] & u[word]
+        folded ^= checks[check, word] & u[word]
     for shift in (32, 16, 8, 4, 2, 1):
         folded ^= folded >> shift
     return folded & 1
@@ -107,46 +107,48 @@ def _frozen_value(checks: Ints, rule: int, u: Ints, lead: int, i: int) -> int:
 
 @inline
 def _note_other_value(path: _Path, depth: int, i: int, weight: int, limit: int) -> int:
-    """Keep bit i's other value for later, unless it is too heavy. Returns the number of forks."""
+    """Keep bit i's other value for later, unless it is too heavy. Returns the splits open."""
     if weight > limit:
         path.place[_BEYOND] = min(path.place[_BEYOND], weight)
         return depth
-    path.forks[depth, 0], path.forks[depth, 1] = i, weight
+    path.splits[depth, 0], path.splits[depth, 1] = i, weight
     return depth + 1
 
 
 @inline
-def _count_path(path: _Path, met: Met, ends: Ints, lead: int, weight: int) -> None:
+def _count_path(path: _Path, counts: Counts, ends: Ints, lead: int, weight: int) -> None:
     """Count a path that goes no further: too heavy, cut short, or a whole word other than 0."""
-    N = len(met.by_lead)
-    if weight >= len(met.by_weight):
+    N = len(counts.by_lead)
+    if weight >= len(counts.by_weight):
         path.place[_BEYOND] = min(path.place[_BEYOND], weight)
     elif ends[lead] < N:
-        met.by_lead[lead] += 1
+        counts.by_lead[lead] += 1
     elif lead < N:
-        met.by_weight[weight] += 1
+        counts.by_weight[weight] += 1
 
 
 @kernel
-def _advance(path: _Path, rules: Rules, ends: Ints, met: Met, allowed: int) -> tuple[bool, int]:
-    (llrs, words, u, forks, place), (rule_of, checks) = path, rules
+def _advance(
+    path: _Path, frozen_bits: FrozenBits, ends: Ints, counts: Counts, allowed: int
+) -> tuple[bool, int]:
+    (llrs, words, u, splits, place), (check_of, checks) = path, frozen_bits
     i, weight, depth, lead, _ = place
-    N, limit, work = len(rule_of), len(met.by_weight) - 1, 0
+    N, limit, work = len(check_of), len(counts.by_weight) - 1, 0
     while work < allowed:
         work += _find_llr(llrs, words, i)
         bit, llr = 0, llrs[0, i]
-        if rule_of[i] >= 0 and lead < i:
-            bit = _frozen_value(checks, rule_of[i], u, lead, i)
+        if check_of[i] >= 0 and lead < i:
+            bit = _frozen_value(checks, check_of[i], u, lead, i)
             work += (i - lead) >> 7
-        elif rule_of[i] == FREE:
+        elif check_of[i] == FREE:
             bit, depth = int(llr < 0), _note_other_value(path, depth, i, weight + abs(llr), limit)
         weight += max(llr if bit else -llr, 0)
         while weight > limit or i == N - 1 or i >= ends[lead]:
-            _count_path(path, met, ends, lead, weight)
+            _count_path(path, counts, ends, lead, weight)
             if depth == 0:
                 return True, work
             depth -= 1
-            i, weight = forks[depth, 0], forks[depth, 1]
+            i, weight = splits[depth, 0], splits[depth, 1]
             bit, lead = int(llrs[0, i] >= 0), min(lead, i)
         words[0, i] = bit
         u[i >> 6] = u[i >> 6] & ~(-1 << (i & 63)) | bit << (i & 63)

@@ -21,7 +21,7 @@ def lightest_found(code: polarlab.Code, rounds: int) -> int:
 
 
 def _messages(code: polarlab.Code) -> NDArray[np.uint8]:
-    """A basis of all messages, or for a long code, of those on light rows that leave the CRC 0."""
+    """A basis of all messages. For a long code, only of some on light rows whose CRC is 0."""
     count = min(_ROWS, max(_CELLS // max(code.E, code.N), 1))
     if count + code.crc_bits >= code.K:
         return np.eye(code.K, dtype=np.uint8)

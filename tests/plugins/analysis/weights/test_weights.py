@@ -14,7 +14,7 @@ import reference
 from polarlab.maths import polar
 from polarlab_analysis import polarlab_code_facts
 from polarlab_analysis.weights import MinimumWeight, minimum_weight, weight_counts
-from polarlab_analysis.weights._search import WordSearch
+from polarlab_analysis.weights._search import WordCounter
 from polarlab_analysis.weights._witness import lightest_found
 
 AMPLE = 10**10
@@ -31,7 +31,7 @@ def assert_every_method_agrees(code):
     assert minimum_weight(code) == MinimumWeight(distance, distance, truth[distance], True)
     assert weight_counts(code, code.E) == truth
     # So small a code never reaches the other methods by itself.
-    search = WordSearch(code, AMPLE)
+    search = WordCounter(code, AMPLE)
     assert search.lightest <= distance
     assert lightest_found(code, 1) in truth
     for limit in {search.lightest, distance, distance + 1, distance + 4, code.E}:
@@ -84,7 +84,7 @@ def test_named_codes_against_brute_force(spec):
 @pytest.mark.parametrize("spec", ["5g:N=64,K=44,crc=11", "drm:r=3,m=6,unfreeze=[3,5]"])
 def test_the_walk_agrees_with_the_dual(spec):
     code = polarlab.code(spec)
-    assert WordSearch(code, AMPLE).up_to(6).counts == weight_counts(code, 6, effort=0) != {}
+    assert WordCounter(code, AMPLE).up_to(6).counts == weight_counts(code, 6, effort=0) != {}
 
 
 @settings(max_examples=150, deadline=None, derandomize=True)
@@ -94,7 +94,7 @@ def test_counting_at_once_equals_walking_to_the_end(m, r, share, seed):
     rows = np.flatnonzero((polar.row_weights(N) >= N >> r) & (rng.random(N) < 0.8 + share))
     sums = polarlab.random_constraints(N, rows, seed)
     kept = {row: sums[row][-rng.integers(1, 5) :] for row in sums if rng.random() < share**3}
-    search = WordSearch(polarlab.Code(N, rows, kept), AMPLE)
+    search = WordCounter(polarlab.Code(N, rows, kept), AMPLE)
     weight = search.lightest
     assert search.up_to(weight).counts.get(weight) == search.up_to(weight + 1).counts.get(weight)
 
@@ -151,9 +151,9 @@ def test_too_little_effort_gives_true_bounds(spec):
 
 def test_a_walk_in_slices_counts_the_same(monkeypatch):
     code = polarlab.code("5g:N=64,K=24,crc=6,dynamic=random")
-    whole = WordSearch(code, AMPLE).up_to(10)
+    whole = WordCounter(code, AMPLE).up_to(10)
     monkeypatch.setattr("polarlab_analysis.weights._tree._SLICE", 5000)
-    assert whole.counts and WordSearch(code, AMPLE).up_to(10) == whole
+    assert whole.counts and WordCounter(code, AMPLE).up_to(10) == whole
 
 
 def test_a_long_code_with_a_crc_gets_bounds():
