@@ -1,5 +1,6 @@
 """Runs the examples of the README and the docs, page by page, in an empty folder."""
 
+import importlib.util
 import os
 import re
 import subprocess
@@ -31,6 +32,8 @@ def examples(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
 def test_examples_run(page, tmp_path):
+    if "import torch" in page.read_text() and not importlib.util.find_spec("torch"):
+        pytest.skip("PyTorch is not installed")
     # One script, so that later Python blocks see the names of earlier ones. It has no main guard.
     script = ["import pathlib, subprocess"]
     for kind, text in examples(page):

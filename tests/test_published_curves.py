@@ -54,3 +54,25 @@ def test_literature(curve):
 def test_aff3ct(curve):
     rows = [row for row in reference.table("curves/aff3ct.csv") if row["curve"] == curve]
     assert_agreement(rows, *AFF3CT[curve])
+
+
+LEARNED = {
+    "ecct_64_32": "ga:N=64,K=32,channel=(biawgn:esn0=2)",
+    "ecct_64_48": "5g:N=64,K=48",
+    "rptu_128_64": "ga:N=128,K=64,channel=(biawgn:esn0=3)",
+    "ecct_128_86": "ga:N=128,K=86,channel=(biawgn:esn0=3)",
+    "ecct_128_96": "5g:N=128,K=96",
+}
+
+
+@pytest.mark.parametrize("name", LEARNED)
+def test_the_baselines_of_learned_decoders_use_the_papers_codes(name):
+    path = reference.path(f"other/{name}.json")
+    published = polarlab.code(f'file:path="{path}"')
+    assert polarlab.code(LEARNED[name]) == published
+
+
+def test_ml_on_the_polar_code_of_the_kaiserslautern_database():
+    rows = [row for row in reference.table("other/ml_curves.csv") if row["family"] == "POLAR"]
+    renamed = [row | {"frame_errors": row["errors"], "ebn0_db": row["ebn0"]} for row in rows]
+    assert_agreement(renamed, LEARNED["rptu_128_64"], "ml")
