@@ -9,6 +9,7 @@ from polarlab._engine.point import Point
 from polarlab._engine.search import TargetSearch
 from polarlab._estimators.protocol import SECONDS_TO_KNOW_SPEED
 from polarlab._parts.quality import Quality
+from polarlab._results.record import Record
 
 #: A curve is extrapolated only from points with at least so many errors.
 _ERRORS_TO_KNOW_BLER = 5
@@ -25,6 +26,13 @@ class Forecast(NamedTuple):
     is_lower_bound: bool
 
 
+class _Known(NamedTuple):
+    """A point with enough errors to extrapolate from."""
+
+    point: Point
+    bler: float
+
+
 def forecast(agenda: Agenda) -> Forecast:
     skips = agenda.plan.has_default_limits
     parts = [left for curve in agenda.curves for left in _curve(curve, skips)]
@@ -37,17 +45,23 @@ def _curve(points: Sequence[Point], skips: bool) -> Iterator[Forecast]:
 
     If the run `skips`, the points after one that is likely to have no errors are left out.
     """
-    for k, point in enumerate(points):
+    curve_speed = _speed(points)
+    known: list[_Known] = []
+    for point in points:
+        record = point.record() if point.estimator.frames else None
+        noisier = known[-2:]
+        if record and (record.errors or 0) >= _ERRORS_TO_KNOW_BLER:
+            known.append(_Known(point, (record.errors or 0) / record.frames))
         if point.is_done or point.is_skipped:
             continue
         if not point.estimator.counts_errors:
             left = point.estimator.seconds_left()
             yield Forecast(left or 0, left is None)
-        elif (speed := _speed([point]) or _speed(points)) is None:
+        elif (speed := _speed([point]) or curve_speed) is None:
             yield Forecast(0, True)
         else:
             frames = point.estimator.frames
-            bler, is_known = _likely_bler(point, points[:k])
+            bler, is_known = _likely_bler(point, record, noisier)
             needed = _frames_needed(point, bler, speed)
             may_need_more = not is_known and needed < _frames_needed(point, _LOWEST_BLER, speed)
             yield Forecast(max(needed - frames, 0) / speed, may_need_more)
@@ -55,13 +69,14 @@ def _curve(points: Sequence[Point], skips: bool) -> Iterator[Forecast]:
                 return
 
 
-def _likely_bler(point: Point, noisier: Sequence[Point]) -> tuple[float, bool]:
+def _likely_bler(point: Point, record: Record | None, noisier: list[_Known]) -> tuple[float, bool]:
     """The rate of the errors that stop a point, and whether that is more than an upper guess."""
-    record = point.record()
-    if errors := point.rule.errors_that_count(record.errors or 0, record.declared or 0):
-        return errors / record.frames, True
+    if record:
+        errors = point.rule.errors_that_count(record.errors or 0, record.declared or 0)
+        if errors:
+            return errors / record.frames, True
     extrapolated = _extrapolated(noisier, point)
-    return min(extrapolated or 1, 1 / max(record.frames, 1)), extrapolated is not None
+    return min(extrapolated or 1, 1 / max(point.estimator.frames, 1)), extrapolated is not None
 
 
 def _search(search: TargetSearch) -> Forecast:
@@ -93,15 +108,15 @@ def _frames_needed(point: Point, bler: float, speed: float) -> float:
     return 1 + point.rule.frames_left(1, bler, 1 / speed)
 
 
-def _extrapolated(noisier: Sequence[Point], point: Point) -> float | None:
-    """The BLER on the straight line, in log scale, through the last two well-known points."""
+def _extrapolated(known: list[_Known], point: Point) -> float | None:
+    """The BLER on the straight line, in log scale, through two noisier points."""
     if point.job.sent or point.rule.undetected:  # such rates do not follow the waterfall
         return None
-    known = [p for p in noisier if (p.record().errors or 0) >= _ERRORS_TO_KNOW_BLER][-2:]
     if len(known) < 2 or (quality := Quality.of(point.job.channel, point.job.code)) is None:
         return None
-    x0, x1, x = (quality.place(quality.value_of(p.job.channel) or 0) for p in (*known, point))
-    y0, y1 = (math.log(p.record().estimate.value) for p in known)
+    points = known[0].point, known[1].point, point
+    x0, x1, x = (quality.place(quality.value_of(one.job.channel) or 0) for one in points)
+    y0, y1 = (math.log(one.bler) for one in known)
     if y1 >= y0 or x0 >= x1:
         return None
     return max(math.exp(y1 + (y1 - y0) * (x - x1) / (x1 - x0)), _LOWEST_BLER)
