@@ -171,32 +171,20 @@ class Traffic:
             sent = self._other_bits(generators, self._sent)
             messages = np.zeros((len(sent), code.K), np.uint8)
             codewords = np.zeros((len(sent), code.segments * code.N), np.uint8)
-        received = self._received_pages(sent, generators)
-        if self._sent and code.N - len(code.shortened) < code.block.E:
-            self._require_repeats_to_agree(received)
-        return Frames(messages, codewords, np.ascontiguousarray(code.mother_llrs(received)))
+        return Frames(messages, codewords, self._mother_llrs(sent, generators))
 
-    def _require_repeats_to_agree(self, received: NDArray[np.floating]) -> None:
-        """Certain copies of a bit that disagree add up to an erasure, which any codeword fits."""
-        if not (abs(received) >= CERTAIN).any():
-            return
-        zeros, ones = (self.code.mother_llrs(sign * received >= CERTAIN) for sign in (1, -1))
-        if ((zeros > 0) & (ones > 0) & np.isfinite(ones)).any():
-            raise InputError(
-                f"This code repeats bits, and on {self._channel_spec} what is sent gives certain"
-                " copies that disagree. No codeword fits such a frame, but a decoder sees only"
-                " their sum, and would raise false alarms. Use a channel with finite LLRs, or a"
-                " code without repetition."
-            )
-
-    def _received_pages(self, sent: Bits, generators: Generators) -> NDArray[np.floating]:
+    def _mother_llrs(self, sent: Bits, generators: Generators) -> NDArray[np.float32]:
+        """Rate matching is undone page by page, while the received LLRs are still in the cache."""
+        code, size = self.code, self.page_size
         if len(generators) == 1:
-            return self._received(sent, generators[0])
-        received, size = np.empty(sent.shape, np.float32), self.page_size
-        with np.errstate(over="ignore"):
-            for at, rng in zip(range(0, len(sent), size), generators, strict=True):
-                received[at : at + size] = self._received(sent[at : at + size], rng)
-        return received
+            return np.ascontiguousarray(code.mother_llrs(self._received(sent, generators[0])))
+        mother = np.empty((len(sent), code.segments * code.N), np.float32)
+        for at, rng in zip(range(0, len(sent), size), generators, strict=True):
+            received = self._received(sent[at : at + size], rng)
+            with np.errstate(over="ignore"):
+                received = np.asarray(received, np.float32)
+            rate_matching.combine_into(code, received, mother[at : at + size])
+        return mother
 
     def _other_bits(self, generators: Generators, sent: Sent) -> Bits:
         if sent.code is not None:

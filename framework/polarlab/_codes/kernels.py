@@ -114,12 +114,3 @@ def read(
             wrong |= ~words[crc_at[k]] if constants[k] else words[crc_at[k]]
         for frame in range(64 * group, min(64 * group + 64, len(fails))):
             fails[frame] = wrong >> np.uint64(frame & 63) & np.uint64(1) == 1
-
-
-@kernel
-def sum_repeats(llrs: NDArray[np.float32], sent: Indices, mother: NDArray[np.float32]) -> None:
-    """Add each received LLR to its mother position. Opposite infinities cancel."""
-    for frame in range(len(llrs)):
-        for k in range(len(sent)):
-            before, llr = mother[frame, sent[k]], llrs[frame, k]
-            mother[frame, sent[k]] = np.float32(0) if before == -llr else before + llr

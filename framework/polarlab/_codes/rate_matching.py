@@ -23,7 +23,9 @@ def select(code: Layout, mother: NDArray[np.uint8]) -> NDArray[np.uint8]:
     frames = mother.shape[:-1]
     blocks = mother.reshape(-1, code.N)
     if code.sent is not None:
-        blocks = blocks.take(code.sent, axis=1)
+        from polarlab._codes.encoder import from_slices, to_slices  # numba is slow to import
+
+        blocks = from_slices(to_slices(blocks), code.sent, len(blocks))
     sent = blocks.reshape(-1, code.E - code.padding)
     if code.padding:
         sent = np.pad(sent, ((0, 0), (0, code.padding)))
@@ -32,13 +34,21 @@ def select(code: Layout, mother: NDArray[np.uint8]) -> NDArray[np.uint8]:
 
 def combine(code: Layout, llrs: NDArray[np.float32]) -> NDArray[np.float32]:
     """E received LLRs to mother LLRs. Certain repeats that disagree give 0."""
-    frames = llrs.shape[:-1]
-    blocks = llrs[..., : code.E - code.padding].reshape(-1, code.block.E)
-    if code.sent is not None:
-        from polarlab._codes.kernels import sum_repeats  # numba is slow to import
+    if code.sent is None:
+        return llrs[..., : code.E - code.padding]
+    mother = np.empty((*llrs.shape[:-1], code.segments * code.N), np.float32)
+    combine_into(code, llrs, mother)
+    return mother
 
-        mother = np.zeros((len(blocks), code.N), np.float32)
-        mother[:, code.shortened] = np.inf
-        sum_repeats(np.ascontiguousarray(blocks), code.sent, mother)
-        blocks = mother
-    return blocks.reshape(*frames, code.segments * code.N)
+
+def combine_into(code: Layout, llrs: NDArray[np.float32], mother: NDArray[np.float32]) -> None:
+    """`combine`, into a contiguous array."""
+    blocks = llrs[..., : code.E - code.padding].reshape(-1, code.block.E)
+    if code.sent is None:
+        mother.reshape(-1, code.N)[:] = blocks
+        return
+    from polarlab._codes import recovery  # numba is slow to import
+
+    blocks = np.ascontiguousarray(blocks).view()
+    blocks.setflags(write=False)  # so that the kernel is compiled for only one kind of array
+    recovery.recover(blocks, *recovery.plan(code), mother.reshape(-1, code.N))
