@@ -9,6 +9,7 @@ from polarlab._codes.constraints import Constraints, convolutional_constraints, 
 from polarlab._codes.file import code_from_dict, code_to_dict
 from polarlab._codes.validation import require_length
 from polarlab._errors import InputError, PluginError
+from polarlab._estimators.sampler import Sampler
 from polarlab._parts.build import channel, code, decoder
 from polarlab._parts.fields import REQUIRED, parameter
 from polarlab._parts.hooks import hookimpl
@@ -100,6 +101,7 @@ __all__ = [
     "Record",
     "Replay",
     "Results",
+    "Sampler",
     "SeededDecide",
     "Trace",
     "TrainingBatch",

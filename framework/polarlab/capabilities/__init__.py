@@ -17,7 +17,7 @@ from polarlab._errors import InputError, MalformedError
 from polarlab._parts.interfaces import Channel
 from polarlab.capabilities._protocols import BY_KIND as BY_KIND
 from polarlab.capabilities._protocols import (
-    BatchSize,  # noqa: F401
+    BatchSize,
     Blind,
     BlockErrors,
     BoundCheck,
@@ -33,7 +33,7 @@ from polarlab.capabilities._protocols import (
     HasDensity,
     HasSymbols,
     Idle,
-    IfCheaper,  # noqa: F401
+    IfCheaper,
     Label,
     Memoryless,
     MetricCheck,
@@ -51,12 +51,13 @@ from polarlab.capabilities._protocols import (
     Revised,
     SamplerCheck,
     Settings,
-    SingleProcess,  # noqa: F401
+    SingleProcess,
     Surveys,
     Wants,
 )
 
 __all__ = [
+    "BatchSize",
     "Blind",
     "BlockErrors",
     "BoundCheck",
@@ -72,6 +73,7 @@ __all__ = [
     "HasDensity",
     "HasSymbols",
     "Idle",
+    "IfCheaper",
     "Label",
     "Memoryless",
     "MetricCheck",
@@ -89,6 +91,7 @@ __all__ = [
     "Revised",
     "SamplerCheck",
     "Settings",
+    "SingleProcess",
     "Surveys",
     "Wants",
     "caveat",
