@@ -22,15 +22,15 @@ TIMED = [
     ("pac:N=128,K=64", 2.5, 16384),
     ("ebch:N=64,K=36,E=63,matching=puncture", 2, 16384),
     ("ebch:N=128,K=64", 3, 8192),
-    ("rm:r=4,m=8", 3, 8192),
+    ("rm:r=4,m=8", 3, 16384),
 ]
 SIZED = [
     ("rm:r=3,m=7", 2, 10000),
     ("drm:r=3,m=7", 2, 10000),
     ("paper:name=proposed", 2, 10000),
-    ("paper:name=code-1", 2.5, 200),
-    ("paper:name=code-2", 2.5, 200),
-    ("paper:name=code-3", 2.5, 200),
+    ("paper:name=code-1", 2, 500),
+    ("paper:name=code-2", 2, 500),
+    ("paper:name=code-3", 2, 500),
 ]
 CODES = {
     "RM_3_7__ML.txt": "rm:r=3,m=7",
@@ -48,8 +48,8 @@ def speed() -> None:
     for code, ebn0, frames in TIMED:
         links = [polarlab.link(code, f"biawgn:ebn0={ebn0}", name) for name in ("ml", "scl:L=32")]
         seconds, unproved = np.zeros(2), 0
-        for link in links:
-            link.judge(link.frames(range(frames, frames + 256)))
+        for link in links:  # long lists take their memory on first use
+            link.judge(link.frames(range(frames, frames + 4096)))
         for first in range(0, frames, 1024):
             batch = links[0].frames(range(first, first + 1024))
             for k, link in enumerate(links):

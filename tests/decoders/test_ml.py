@@ -56,8 +56,8 @@ def test_every_route_gives_the_answer_of_brute_force(lab, spec, monkeypatch):
     expected = brute_force(lab, code, llrs)
     assert (lab.decode("ml", code, llrs).messages == expected).all()
     assert (lab.decode("ml:L=1", code, llrs).messages == expected).all()  # mostly enumeration
-    for ordered_length in (1024, 0):
-        monkeypatch.setattr(search, "_ORDERED_LENGTH", ordered_length)
+    for suits_lists in (True, False):  # lists nearly alone, and ordered statistics first
+        monkeypatch.setattr(search.Search, "_suits_lists", suits_lists)
         outcome = search.Search(code, 1 << code.K, may_enumerate=False)(llrs)
         assert outcome.proved.all()
         assert (code.message_of(outcome.codewords) == expected).all()

@@ -5,8 +5,8 @@ Each list follows only the paths under the best discrepancy so far. Before a lis
 goes to another route if that costs no more than the list would:
 
 - Enumeration tries all 2^K codewords, and always settles the frame.
-- Ordered statistics get as much time as the list would take. They prove most frames of codes
-  that have little polar structure, such as BCH and LDPC codes.
+- Ordered statistics get about as much time as the list would take. They prove most frames of
+  codes that have no polar structure, such as LDPC codes.
 
 The choice rests on counts of operations and never on a clock, so it is the same on every machine.
 """
@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 import polarlab
 from polarlab import kit
+from polarlab.maths import bit_channels
 from polarlab_decoders._kernels import ordered_statistics
 from polarlab_decoders._kernels.likeliest import hadamard
 from polarlab_decoders._kernels.likeliest.leaders import Bits, Floats, Frames, Leaders, Llrs
@@ -27,6 +28,10 @@ from polarlab_decoders._shared import linear
 
 #: The largest N at which ordered statistics are tried.
 _ORDERED_LENGTH = 1 << 10
+
+#: A code suits lists if its uncertainty peaks under so many bits. Ordered statistics then wait for
+#: a list of `_LATE` times N.
+_LIST_BITS, _LATE = 16, 16
 
 #: The first list size, and the factor from each to the next. Under a good ceiling a list costs only
 #: the paths that it needs, so few large steps are quicker than doubling.
@@ -52,9 +57,9 @@ class Search:
     def __init__(self, code: polarlab.Code, longest: int, may_enumerate: bool) -> None:
         self._code, self._longest, self._may_enumerate = code, longest, may_enumerate
         # With the CRC frozen into the tree, every path ends in a codeword, and fewer paths compete.
-        tree, self._offset = linear.without_crc(code)
+        self._tree, self._offset = linear.without_crc(code)
         self._signs = linear.signs_of(self._offset)
-        self._list_of = functools.cache(functools.partial(kit.scl_shortlist, tree))
+        self._list_of = functools.cache(functools.partial(kit.scl_shortlist, self._tree))
 
     def __call__(self, llrs: Llrs) -> Outcome:
         """Decode (frames, N) LLRs."""
@@ -92,14 +97,16 @@ class Search:
     def _try_other_routes(self, L: int, frames: Frames, leaders: Leaders) -> Frames:
         """Use the routes that cost no more than a list of L, and return the frames left."""
         code, work = self._code, L * self._code.N
-        if self._may_enumerate and _CODEWORDS_PER_UNIT * work >= 1 << code.K:
+        if self._may_enumerate and 1 << code.K <= _CODEWORDS_PER_UNIT * work:
             return self._enumerate(frames, leaders)
-        # The Gaussian elimination alone costs as much as a list of about 2 N paths.
-        if not len(frames) or min(L // 4, _ORDERED_LENGTH) < code.N:
+        if not len(frames) or code.N > min(4 * L, _ORDERED_LENGTH):
+            return frames
+        # Where lists do well, the Gaussian elimination is wasted on all but the hardest frames.
+        if self._suits_lists and L < _LATE * code.N:
             return frames
         patterns = work // (_UNITS_PER_PATTERN * len(self._checks))
-        # No route follows the longest list, so a proof that is in sight then gets more time.
-        budgets = patterns // 8, patterns * (8 if self._longest == L else 1)
+        is_best_hope = self._longest == L or not self._suits_lists
+        budgets = (patterns, 8 * patterns) if is_best_hope else (patterns // 8, patterns)
         codewords, is_proved = ordered_statistics.search(
             leaders.llrs[frames], self._checks, code.K, leaders.discrepancies[frames], budgets
         )
@@ -117,6 +124,13 @@ class Search:
         """The LLRs of the linear code that a CRC's start value and mask have shifted."""
         llrs = leaders.llrs.take(frames, axis=0)
         return llrs * self._signs if self._offset.any() else llrs
+
+    @functools.cached_property
+    def _suits_lists(self) -> bool:
+        """Whether the lower bound on D_m stays low on the BEC whose capacity is the code's rate."""
+        erased = max(1 - self._code.rate, 0)
+        density = polarlab.Density([0, np.inf], [erased, 1 - erased])
+        return bool(bit_channels.entropy_profile(self._tree, density)[1].max() < _LIST_BITS)
 
     @functools.cached_property
     def _columns(self) -> NDArray[np.int64]:
