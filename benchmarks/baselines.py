@@ -31,7 +31,6 @@ DECODERS = [
     "osd:order=2",
     "ae:M=8",
     "ae:M=8,decoder=(scl:L=8)",
-    "ml",
 ]
 ERRORS = 1000
 BATCH = 500

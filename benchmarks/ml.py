@@ -6,6 +6,7 @@
 import csv
 import re
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -39,7 +40,7 @@ CODES = {
     "PolarCode_n_7__SNR_3__mu_128__rate_0.5__ML.txt": f"file:path={REFERENCE}/rptu_128_64.json",
     "ccsds_N128_K64_ML.txt": f"file:path={REFERENCE}/ldpc_ccsds_128_64_H.txt,kind=parity-check",
 }
-LOWEST_BLER, ERRORS, SECONDS = 1e-4, 200, 10
+LOWEST_BLER, ERRORS, CPU_SECONDS = 1e-4, 100, 8
 
 
 def speed() -> None:
@@ -87,6 +88,20 @@ def code_of(curve: str) -> str | polarlab.Code:
     return CODES[curve]
 
 
+def counted(code: str | polarlab.Code, channel: str) -> tuple[polarlab.Record, float]:
+    """A point, and its CPU time for a frame. Its frames grow until a limit is reached."""
+    start, frames = time.process_time(), 16
+    with tempfile.TemporaryDirectory() as folder:
+        while True:
+            (point,) = polarlab.run(
+                code, channel, "ml", errors=ERRORS, frames=frames, out=folder, workers=1
+            )
+            spent = time.process_time() - start
+            if point.frames < frames or spent > CPU_SECONDS / 4:
+                return point, spent / point.frames
+            frames *= 4
+
+
 def published(*wanted: str) -> None:
     """A point counts if its unproved frames are under a tenth of its errors."""
     with (REFERENCE / "ml_curves.csv").open() as file:
@@ -96,14 +111,13 @@ def published(*wanted: str) -> None:
             continue
         marks = []
         for row in (row for row in rows if row["curve"] == curve):
-            setting = code_of(curve), f"biawgn:ebn0={row['ebn0']}", "ml"
-            (point,) = polarlab.run(*setting, errors=ERRORS, seconds=SECONDS, workers=1)
+            point, each = counted(code_of(curve), f"biawgn:ebn0={row['ebn0']}")
             low, high = interval(int(row["errors"]), int(row["frames"]))
             verdict = "agrees" if point.bler_low <= high and low <= point.bler_high else "DIFFERS"
             if 10 * point.unproved >= point.errors:
                 verdict = "does not count"
             marks.append(verdict)
-            counts = f"{point.errors}/{point.frames}, {point.unproved} unproved"
+            counts = f"{point.errors}/{point.frames}, {point.unproved} unproved, {each:.2g} s each"
             print(f"  {row['ebn0']} dB: {point.bler:.3g} ({counts}), {row['bler']}: {verdict}")
         print(f"{curve}: {marks.count('agrees')} of {len(marks)} agree", flush=True)
 

@@ -147,7 +147,8 @@ def _save_figure(results: "Results", plan: "Plan", path: str) -> None:
 
 
 def _mention_the_cap(plan: "Plan", results: "Results") -> None:
-    if any((record.errors or 0) < (plan.rule.errors or 0) for record in results):
+    short = [record for record in results if (record.errors or 0) < (plan.rule.errors or 0)]
+    if any(record.frames >= plan.rule.frames for record in short):
         logs.say(
             logging.INFO,
             f"Points stop at {plan.rule.stop:,} frames by default. --errors 100 goes further"

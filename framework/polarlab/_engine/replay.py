@@ -161,6 +161,8 @@ def _copied(judged: Judged) -> _Batch:
     """A decoder may use the arrays of its answer again."""
     frames, decoded, errors = judged
     counters = {name: values.copy() for name, values in decoded.counters.items()}
+    if decoded.unproved is not None and decoded.unproved.any():
+        counters["unproved"] = decoded.unproved.astype(np.int64)
     return [*frames, decoded.messages.copy(), np.array(decoded.failed), errors], counters
 
 

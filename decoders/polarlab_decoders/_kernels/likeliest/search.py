@@ -76,7 +76,7 @@ class Search:
     def list_sizes(self, llrs: Llrs, outcome: Outcome) -> dict[str, NDArray[np.int64]]:
         """The shortest lists, of 1, 2, 4, ... paths, that find each frame's answer and prove it.
 
-        Where not even the longest does, the size is twice the longest.
+        Where not even the longest does, or the ML codeword is unknown, the size is twice that.
         """
         leaders, unproved = Leaders(self._code, llrs), np.arange(len(llrs))
         to_find, to_prove = np.ones((2, len(llrs)), np.int64)
@@ -84,6 +84,7 @@ class Search:
             unproved = self._run_list(L, unproved, leaders, outcome.discrepancies)
             to_find[leaders.discrepancies > outcome.discrepancies] = 2 * L
             to_prove[unproved] = 2 * L
+        to_find[~outcome.proved] = 2 * self._longest
         return {"list_to_find": to_find, "list_to_prove": to_prove}
 
     def _run_list(self, L: int, frames: Frames, leaders: Leaders, ceilings: Floats) -> Frames:
