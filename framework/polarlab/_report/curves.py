@@ -111,8 +111,8 @@ def _ml_bound_of(record: Record, metric_names: Sequence[str]) -> Record | None:
         if name in record.metrics:
             errors = record.metrics[name]["errors"]
             frames = record.metric_frames.get(name, record.frames)
-            kinds = {"declared": 0, "unproved": 0, "unproved_errors": 0}
-            return attrs.evolve(record, errors=errors, frames=frames, failures={}, **kinds)
+            proved = attrs.evolve(record, unproved=0, unproved_errors=0)
+            return attrs.evolve(proved, errors=errors, frames=frames, declared=0, failures={})
     return None
 
 

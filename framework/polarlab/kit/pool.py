@@ -119,7 +119,7 @@ def branch(pool: Pool, path: int, bit: int) -> int:
 @_compiled
 def extend(pool: Pool, path: int, bit: int) -> None:
     """Let an advanced path itself go on with `bit`. That saves a `branch` and a `release`."""
-    state, decision, row = _deciding(pool, path), np.int64(bit != 0), memory.path_of(pool, path)
+    state, decision, row = _deciding(pool, path), int(bit != 0), memory.path_of(pool, path)
     added = steps.penalty(pool, _llr_of(pool, state) * steps.sign_of(decision))
     row[STATUS] = decision
     row[memory.METRIC] = np.float64(memory.metric_in(row) + added).view(np.int64)

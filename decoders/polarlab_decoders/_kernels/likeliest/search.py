@@ -98,9 +98,9 @@ class Search:
     def _try_other_routes(self, L: int, frames: Frames, leaders: Leaders) -> Frames:
         """Use the routes that cost no more than a list of L, and return the frames left."""
         code, work = self._code, L * self._code.N
-        if self._may_enumerate and 1 << code.K <= _CODEWORDS_PER_UNIT * work:
+        if self._may_enumerate and _CODEWORDS_PER_UNIT * work >= 1 << code.K:
             return self._enumerate(frames, leaders)
-        if not len(frames) or code.N > min(4 * L, _ORDERED_LENGTH):
+        if not len(frames) or min(4 * L, _ORDERED_LENGTH) < code.N:
             return frames
         # Where lists do well, the Gaussian elimination is wasted on all but the hardest frames.
         if self._suits_lists and L < _LATE * code.N:

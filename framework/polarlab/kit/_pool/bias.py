@@ -32,7 +32,7 @@ def expected_metrics(
     sent = _traffic.frames(code.frame, channel, _SEED, range(count))
     u = polar.transform(sent.codewords.reshape(-1, code.N))
     genie = ScDecoder(code, arithmetic)(sent.llrs.reshape(-1, code.N), forced=u, bit_llrs=True)
-    llrs = genie.bit_llrs * genie.units[:, None].astype(np.float64)
+    llrs = genie.bit_llrs.astype(np.float64) * genie.units[:, None]
     means = penalty(llrs, u, arithmetic).mean(axis=0)
     # The last digits of a sum differ between machines, and a search must not.
     return np.append(0.0, np.cumsum(np.round(means * 2**16) / 2**16))

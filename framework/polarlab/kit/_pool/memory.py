@@ -203,7 +203,7 @@ def new_path(pool: Pool, state: int, status: int, metric: float) -> int:
 
 @inline
 def metric_in(row: Pointer) -> float:
-    return np.int64(row[METRIC]).view(np.float64)  # type: ignore[return-value]
+    return np.int64(row[METRIC]).view(np.float64)
 
 
 @inline

@@ -19,7 +19,7 @@ Entry = tuple[float, int]
 
 @inline
 def _read(heap: Pointer, place: int) -> Entry:
-    return np.int64(heap[2 * place]).view(np.float64), heap[2 * place + 1]  # type: ignore[return-value]
+    return np.int64(heap[2 * place]).view(np.float64), heap[2 * place + 1]
 
 
 @inline
