@@ -25,7 +25,9 @@ Values = NDArray[np.float64]
 
 _MEAN_WEIGHTS = np.arange(1, 4.1, 0.25)  # to try in turn. Larger weights need larger tables
 _TOLERANCE = 0.04  # the error of the rounding, relative to the mean d
-_LEAST_BHATTACHARYYA = 1e-8
+#: No d counts as more than so many times that of the average distribution. A word on such positions
+#: hardly matters, and a larger range would round the d of the others to 0.
+_LARGEST_RATIO = 4
 
 
 def pairwise(density: polarlab.Density, up_to: int) -> Values:
@@ -52,7 +54,8 @@ class PositionWeights:
         if len(distributions.densities) == 1:
             return cls(np.ones(len(kinds), np.int64), _bhattacharyya(average), average)
         parameters = np.array([_bhattacharyya(density) for density in distributions.densities])
-        exponents = -np.log(np.clip(parameters, _LEAST_BHATTACHARYYA, 1 - 1e-9))
+        least = max(_bhattacharyya(average) ** _LARGEST_RATIO, 1e-300)
+        exponents = -np.log(np.clip(parameters, least, 1 - 1e-9))
         # The unreliable positions count for more, as the likeliest words lie on them.
         shares = np.bincount(kinds, minlength=len(parameters)) * np.exp(-exponents)
         shares, fits = shares / shares.sum(), []

@@ -53,11 +53,8 @@ def prediction_for(
     """A prediction from those frames that are hard for these masks or for their neighbours."""
     checking, chosen, weights = bound.shape.checking, np.arange(len(frames.weights)), frames.weights
     if len(weights) > _PREDICTION_FRAMES:
-        peaks = (
-            TemperedOdds(frames.llrs, model.sixteenths, checking)
-            .competing_paths(frozen)
-            .max(axis=0)
-        )
+        tempered = TemperedOdds(frames.llrs, model.sixteenths, checking)
+        peaks = tempered.competing_paths(frozen).max(axis=0)
         importances = weights * np.sqrt(model.curve(3 * peaks))
         chosen, factors = priority_sample(
             importances, 1 - rng.random(len(importances)), _PREDICTION_FRAMES

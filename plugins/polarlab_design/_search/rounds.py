@@ -78,8 +78,8 @@ class Lineage:
         self.bler = candidates[0].bler or float(np.median(frames.weights))
         self.leaders = varied((by_code[candidate.code] for candidate in candidates), 1)[:_KEPT]
         self.bound = candidates[0].bound
-        outcomes = [candidate.counts for candidate in candidates[:_KEPT]]
-        self._model = self._model.fitted(frames.llrs, self.shape.checking, outcomes)
+        counts = [candidate.counts for candidate in candidates[:_KEPT]]
+        self._model = self._model.fitted(frames.llrs, self.shape.checking, counts)
         self._frames = frames
 
     def _promising(
@@ -89,9 +89,8 @@ class Lineage:
 
         The hard frames of a poor code would fill the sample, and leave few for the others.
         """
-        competing_paths = TemperedOdds(
-            frames.llrs, self._model.sixteenths, self.shape.checking
-        ).competing_paths(_masks(bounds))
+        tempered = TemperedOdds(frames.llrs, self._model.sixteenths, self.shape.checking)
+        competing_paths = tempered.competing_paths(_masks(bounds))
         blers = self._model.curve(competing_paths) @ frames.weights + list(bounds.values())
         bar = _HOPELESS * max(blers.min(), min(expected, np.median(blers)))
         return dict(itertools.compress(bounds.items(), blers <= bar))
@@ -137,9 +136,7 @@ class CodeSearch:
             if self.has_decoded:
                 bar = _HOPELESS * self._lineages[0].bler
                 kept = len(self._lineages) if is_rough else math.ceil(len(self._lineages) / 2)
-                self._lineages = [
-                    lineage for lineage in self._lineages[:kept] if lineage.bler <= bar
-                ]
+                self._lineages = [each for each in self._lineages[:kept] if each.bler <= bar]
             sample_sizes.grow()
             lineage, news = self._lineages[0], self._news(before)
             self.has_decoded, self.reached = True, schedule.channel

@@ -18,7 +18,7 @@ from polarlab_design._predictors.code_spectrum import spectrum_of
 from polarlab_design._predictors.competing_paths import TemperedOdds
 from polarlab_design._predictors.coset_spectra import coset_spectra
 from polarlab_design._predictors.list_failures import FailureCurve
-from polarlab_design._predictors.position_weights import pairwise
+from polarlab_design._predictors.position_weights import PositionWeights, pairwise
 from polarlab_design._predictors.sampled_list import SampledList
 from polarlab_design._predictors.union_bound import UnionBound
 from polarlab_design._predictors.word_lists import WordLister
@@ -149,6 +149,12 @@ def test_the_bound_on_unequal_positions_is_near_the_exact_one(shape):
     exact = ndtr(-np.sqrt(all_words(code) @ means[kinds] / 2)).sum()
     found = WordLister(code, bound, 4096).bound_of(code, np.random.default_rng(0))
     assert found == pytest.approx(exact, rel=0.15)
+
+
+def test_certain_positions_leave_the_others_their_weight():
+    densities = polarlab.Density.gaussian(2), polarlab.Density([np.inf], [1])
+    weights = PositionWeights.of(Distributions(densities, np.array([0, 1, 0, 1])))
+    assert weights.bhattacharyya ** weights.of_sent[0] == pytest.approx(math.exp(-0.5), rel=0.1)
 
 
 @pytest.mark.parametrize("spec", ["pac:N=32,K=18", "rm:r=2,m=5"])
