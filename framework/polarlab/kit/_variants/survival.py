@@ -9,6 +9,8 @@ from polarlab.kit._tree import AT, FROZEN, KIND, LEVEL
 from polarlab.kit._variants import history, reports, steering
 from polarlab.kit._variants.aids import (
     BIT_LLRS,
+    COUNTS_PATHS,
+    FIELDS,
     MAY_SKIP,
     PARENTS,
     carried_of,
@@ -58,17 +60,25 @@ def select(work: Work, step: Pointer, i: int, column: int) -> None:
     vectors = work.layout.vectors(work)
     work.rules.carry_to_children(work, i)
     work.rules.remember(work)
-    history.note_candidates(work, i, history.OFFERED)
-    work.rules.screen(work, i)
-    history.note_candidates(work, i, history.ADMITTED)
+    if (work.aids.cursors[FIELDS] == history.FULL) | (work.aids.cursors[COUNTS_PATHS] != 0):
+        _screen_observed(work, step, i)
+    else:  # a branch on either side of `screen` would cost short lists a tenth of their time
+        work.rules.screen(work, i)
     work.rules.remember_admitted(work)
-    work.rules.count_sorts(work, step)
     if work.state[STEERED] == i:
         steering.steer(work, step, i)
     outcome = work.layout.cut(work, step)
     work.rules.report(work, outcome, vectors, i, column)
     work.rules.inherit(work)
     work.rules.settle(work, i)
+
+
+@inline
+def _screen_observed(work: Work, step: Pointer, i: int) -> None:
+    history.note_candidates(work, i, history.OFFERED)
+    work.rules.screen(work, i)
+    history.note_candidates(work, i, history.ADMITTED)
+    work.rules.count_sorts(work, step)
 
 
 @inline
