@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+import polarlab
 from polarlab import kit
 
 
@@ -64,5 +65,22 @@ class Mirrored:
             failed = ~code.crc_ok(codewords)
             codewords[failed] = sc(llrs[failed, ::-1]).codewords[:, ::-1]
             return kit.decide(code, codewords)
+
+        return decode
+
+
+@attrs.frozen
+class Hybrid:
+    """Belief propagation, and SCL only where that fails."""
+
+    def prepare(self, code, channel):
+        first, scl = kit.nested(polarlab.decoder("bp"), code, channel), kit.scl(code, 2)
+
+        def decode(llrs):
+            answer = first(llrs, None)
+            if answer.failed.any():
+                retry = scl.decode(llrs[failed := np.flatnonzero(answer.failed)])
+                answer.messages[failed], answer.failed[failed] = retry.messages, retry.failed
+            return polarlab.Decoded(answer.messages, answer.failed)
 
         return decode

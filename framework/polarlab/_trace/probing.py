@@ -1,9 +1,12 @@
 """Finding out how a decoder uses the kit, from a few frames that are made up for the purpose."""
 
+import gc
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from polarlab import kit
 from polarlab._codes.code import Code
 from polarlab._parts.interfaces import Bits, Llrs
 from polarlab._trace.passes import Decide, recorded, signed
@@ -26,35 +29,53 @@ def _calls_for(decide: Decide, frame: Llrs) -> list[Call]:
     return recorded(decide, frame[None], np.zeros(1, np.uint64))[1]
 
 
-def uses_kit(decide: Decide, code: Code) -> bool:
-    """Tried on a codeword with one weak error, on which no other kind of decoder spends long."""
-    rng = np.random.default_rng(0)
+def _holds_kit(decide: Decide) -> bool:
+    """Whether a `kit.sc` or `kit.scl` lies within its closures and attributes."""
+    pending, seen = [decide], set()
+    while pending:
+        if isinstance(value := pending.pop(), kit.sc | kit.scl):
+            return True
+        is_module = isinstance(value, dict) and "__builtins__" in value
+        if not (is_module or isinstance(value, type) or id(value) in seen):
+            seen.add(id(value))
+            pending += gc.get_referents(value)
+    return False
+
+
+def _easy_frame(code: Code) -> Llrs:
+    """A codeword with one weak error."""
     signs = 1 - 2 * code.mother_codewords(np.zeros(code.K, np.uint8)).astype(np.float32)
-    sizes = rng.uniform(6, 10, code.N).astype(np.float32)
+    sizes = np.random.default_rng(0).uniform(6, 10, code.N).astype(np.float32)
     sizes[code.information[-1]] = -0.5
-    return bool(_calls_for(decide, signs * sizes))
+    return signs * sizes
 
 
 def habits_of(decide: Decide, code: Code) -> Habits:
-    """Tried on pure noise, on which a decoder that retries makes all its kinds of pass."""
-    if not uses_kit(decide, code):
-        return Habits([], "makes no pass of kit.sc or kit.scl")
-    count = min(max(256 // code.N, 2), 8)
+    """Tried on pure noise, on which a decoder that retries makes all its kinds of pass.
+
+    A search could take hours on noise, so a decoder with no sign of the kit is spared it.
+    """
+    calls = _calls_for(decide, _easy_frame(code))
+    count = min(max(256 // code.N, 2), 8) if calls or _holds_kit(decide) else 0
     frames = np.random.default_rng(0).normal(0, 4, (count, code.N)).astype(np.float32)
-    tried = [(frame, call) for frame in frames for call in _calls_for(decide, frame)]
-    calls = [call for _, call in tried]
+    tried = [(frame, _calls_for(decide, frame)) for frame in frames]
+    calls += [call for _, own in tried for call in own]
+    if not calls:
+        return Habits(calls, "makes no pass of kit.sc or kit.scl")
     if any(call.code.N != code.N for call in calls):
         return Habits(calls, "decodes a frame in parts")
-    offsets, weakest = _offsets(tried), dict[int, float]()
-    for frame, call in tried:
-        for row in signed(call.llrs, offsets.get(call.decoder)):
-            if np.array_equal(np.sort(row), np.sort(frame)) and not np.array_equal(row, frame):
-                return Habits(calls, "permutes the LLRs")
-            key = hash(frame.tobytes())
-            weakest[key] = min(weakest.get(key, 1), _correlation(row, frame))
-    if weakest and np.median(list(weakest.values())) < _RELATED:
-        return Habits(calls, "permutes the LLRs")
-    return Habits(calls, None, offsets)
+    offsets = _offsets([(frame, call) for frame, own in tried for call in own])
+    weakest = []
+    for frame, own in tried:
+        rows = [row for call in own for row in signed(call.llrs, offsets.get(call.decoder))]
+        if any(_is_permuted(row, frame) for row in rows):
+            return Habits(calls, "permutes the LLRs")
+        weakest.append(min((_correlation(row, frame) for row in rows), default=1))
+    return Habits(calls, "permutes the LLRs" if np.median(weakest) < _RELATED else None, offsets)
+
+
+def _is_permuted(row: NDArray[np.number], frame: Llrs) -> bool:
+    return np.array_equal(np.sort(row), np.sort(frame)) and not np.array_equal(row, frame)
 
 
 def _correlation(row: NDArray[np.number], frame: Llrs) -> float:

@@ -1,5 +1,6 @@
 """`polarlab.Trace`: how the list evolved on one frame."""
 
+import contextlib
 import textwrap
 from collections.abc import Hashable
 from pathlib import Path
@@ -120,10 +121,13 @@ class Trace:
     def save(self, path: str | Path) -> None:
         """Write the figures as .png, .svg or .pdf, or the first of them as .tex for pgfplots."""
         figures, kind = self.figures(), file_format(path)
-        figures[0].save(path)
-        if len(figures) > 1 and kind in ("png", "svg", "pdf"):
-            with textfiles.writing(path) as file:
-                file.write(picture.stacked(figures, kind))
+        if len(figures) == 1 or kind in ("tex", "tikz"):
+            figures[0].save(path)
+            return
+        with contextlib.suppress(OSError):  # writing then names the cause
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
+        with textfiles.writing(path) as file:
+            file.write(picture.stacked(figures, kind))
 
     @property
     def _name(self) -> str:

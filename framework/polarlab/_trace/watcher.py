@@ -38,15 +38,11 @@ class Watcher:
         needed_by: Mapping[str, str],
     ) -> None:
         self._decide, self._code, self._wants = decide, code, dict(wants)
-        self._offsets: passes.Offsets = {}
-        self._follows = bool(wants.keys() - {"cost"})
-        if self._follows:
-            habits = probing.habits_of(decide, code)
-            obstacle, self._offsets = habits.obstacle, habits.offsets
-            if "entropy" in wants and not obstacle:
-                _require_probabilities(habits.calls, on_erasures)
-        else:
-            obstacle = None if probing.uses_kit(decide, code) else "gives no trace 'cost'"
+        habits = probing.habits_of(decide, code)
+        self._offsets, self._follows = habits.offsets, bool(wants.keys() - {"cost"})
+        obstacle = habits.obstacle if self._follows or not habits.calls else None
+        if "entropy" in wants and not obstacle:
+            _require_probabilities(habits.calls, on_erasures)
         if obstacle and needed_by:
             raise InputError(
                 f"The metric {next(iter(needed_by.values()))} follows the passes of a decoder that"

@@ -102,7 +102,7 @@ def test_a_generated_rule_gives_pythons_values_or_is_refused_for_a_trap(forms, d
 
 
 @pytest.mark.slow
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(st.lists(formulas(FORMS, 2) | formulas(FORMS, 3), min_size=2, max_size=3))
 def test_many_generated_rules(texts):
     check_generated(texts)

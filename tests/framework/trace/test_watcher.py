@@ -7,7 +7,7 @@ import polarlab
 from polarlab import kit
 from polarlab.kit import plain
 from polarlab.maths.polar import transform
-from traced_decoders import Mirrored, Pruned
+from traced_decoders import Hybrid, Mirrored, Pruned
 
 
 def report(code, channel, decoder, metric, frames=100):
@@ -45,6 +45,12 @@ def test_lost_is_where_the_reference_implementation_loses_the_sent_path(channel,
     lost = report(link.code, channel, link.decoder, "lost")
     assert (lost["counts"], lost["kept"]) == (counts, kept)
     assert any(counts)
+
+
+def test_a_decoder_that_only_falls_back_on_the_kit_is_followed():
+    link = polarlab.link("5g:N=64,K=24,crc=6", "biawgn:ebn0=1.5", Hybrid())
+    lost = report(link.code, link.channel, link.decoder, "lost")
+    assert sum(lost["counts"]) + lost["kept"] == link.judge(link.frames(range(100)))[1].sum() > 0
 
 
 def test_rank_takes_a_variant():
