@@ -281,7 +281,10 @@ class Link:
         sent = None if self.sent else frames.codewords.reshape(-1, self.code.N)
         with self.blame("decoder", self.decoder):
             llrs = frames.llrs.reshape(-1, self.code.N)
-            return tracer(f"Frame {frame}", llrs, self._seeds([frame]), sent)
+            trace = tracer(f"Frame {frame}", llrs, self._seeds([frame]), sent)
+        if trace is None:
+            raise InputError(f"There is no list to show, as frame {frame} is decoded with no pass.")
+        return trace
 
     @functools.cached_property
     def _tracer(self) -> "Tracer":

@@ -26,7 +26,7 @@ class Passes(NamedTuple):
 
 
 def recorded(decide: Decide, llrs: Llrs, seeds: Seeds) -> tuple[Decoded, list[Call]]:
-    with recording() as calls:
+    with recording(llrs) as calls:
         return decide(llrs.copy(), seeds), calls
 
 
@@ -44,7 +44,7 @@ def of_batch(
         given = signed(call.llrs, offsets.get(call.decoder))
         if len(llrs) == 1:
             found.append(Passes(call, np.arange(len(given)), np.zeros(len(given), np.int64)))
-        elif np.array_equal(given, llrs):
+        elif given is llrs:
             found.append(Passes(call, everyone, everyone))
         else:
             order = np.argsort(keys) if order is None else order

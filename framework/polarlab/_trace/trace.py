@@ -159,8 +159,10 @@ class Tracer:
         self._habits = probing.habits_of(decide, code)
         self.obstacle = self._habits.obstacle
 
-    def __call__(self, title: str, llrs: Llrs, seeds: Seeds, codewords: Bits | None) -> Trace:
-        """The arrays have a row for each segment of the frame."""
+    def __call__(
+        self, title: str, llrs: Llrs, seeds: Seeds, codewords: Bits | None
+    ) -> Trace | None:
+        """The arrays have a row for each segment. A frame that needs no pass has no trace."""
         made = [
             each
             for k in range(len(llrs))
@@ -172,7 +174,7 @@ class Tracer:
             )
         ]
         if not made:
-            raise InputError("It makes no pass over this frame, so there is no list to show.")
+            return None
         answers = [each for each in made if each.message is not None]
         return Trace(title, tuple(made), next(filter(self._is_wrong, answers), answers[0]))
 

@@ -8,8 +8,9 @@ import contextvars
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
+import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from polarlab._codes.code import Code
 from polarlab.kit._cost import Cost
@@ -69,15 +70,28 @@ class Call(Protocol):
     def course(self, row: int, sent: Bits | None) -> Course: ...
 
 
-ongoing: contextvars.ContextVar[list[Call] | None] = contextvars.ContextVar("calls", default=None)
+@attrs.frozen(eq=False)
+class Recording:
+    """`frames` are the LLRs that the decoder got, in an array that it cannot reach."""
+
+    frames: NDArray[np.float32]
+    calls: list[Call] = attrs.field(factory=list)
+
+    def kept(self, llrs: ArrayLike) -> NDArray[Any]:
+        """A call's LLRs, safe from what the decoder writes later. Mostly they need no copy."""
+        given = np.asarray(llrs)
+        is_unchanged = given.dtype == np.float32 and np.array_equal(given, self.frames)
+        return self.frames if is_unchanged else given.copy()
+
+
+ongoing: contextvars.ContextVar[Recording | None] = contextvars.ContextVar("calls", default=None)
 
 
 @contextlib.contextmanager
-def recording() -> Iterator[list[Call]]:
+def recording(frames: NDArray[np.float32]) -> Iterator[list[Call]]:
     """The calls that this thread makes meanwhile."""
-    calls: list[Call] = []
-    token = ongoing.set(calls)
+    token = ongoing.set(made := Recording(frames))
     try:
-        yield calls
+        yield made.calls
     finally:
         ongoing.reset(token)

@@ -35,7 +35,7 @@ from polarlab.compiled.simd import (
 from polarlab.kit._history.calls import Bits, Observations
 from polarlab.kit._scl.pending import transformed
 from polarlab.kit._scl.schedule import Words, pack
-from polarlab.kit._scl.work import EMPTY, POSSIBLE
+from polarlab.kit._scl.work import EMPTY, NO_CEILING
 from polarlab.kit._variants.history import METRIC, PARENT, WORD, History
 from polarlab.kit.lanes.exact import decay
 
@@ -95,10 +95,10 @@ def first_differences(decided: Bits, sent: Bits) -> NDArray[np.int64]:
 
 @inline
 def _metrics(paths: _List, start: int) -> Vector:
-    """Of the lanes from `start` on. Other frames' paths, and impossible ones, read as empty."""
+    """Of the lanes from `start` on. Other frames' paths read as empty."""
     lanes = lane_numbers(W) + start
     metrics = load(paths.record, METRIC * paths.field_length + start, lanes)
-    is_path = (lanes >= paths.first) & (lanes < paths.end) & (metrics <= POSSIBLE)
+    is_path = (lanes >= paths.first) & (lanes < paths.end)
     return where(is_path, metrics, EMPTY)
 
 
@@ -154,7 +154,7 @@ def _rank(paths: _List, sent: int) -> int:
 @inline
 def _near_misses(paths: _List, sent: int, reach: float) -> int:
     """How many metrics are within `reach` of the sent path's, or of any if that is lost."""
-    limit, near = as_floats(splat(POSSIBLE, lane_numbers(W))), 0
+    limit, near = as_floats(splat(NO_CEILING, lane_numbers(W))), 0
     if sent != _LOST:
         own = _values(splat(paths.record[METRIC * paths.field_length + sent], lane_numbers(W)))
         # Rounding splits metrics that are equal in truth, as many are on the BSC.

@@ -84,9 +84,14 @@ class ListCall:
         self, rows: Rows, sent: Bits, reach: float, seen: Observations
     ) -> NDArray[np.int64]:
         decoder, N = self.decoder, self.code.N
-        together, lanes = decoder._passes.layout(decoder._L)
+        # Only the wide layout takes the ceiling below, on which the size of the list depends.
+        wide = seen.near_misses.size + seen.entropy.size > 0
+        together, lanes = decoder._passes.layout(decoder._L, wide=wide)
         step = together * max(_CELLS_AT_ONCE // (N * BRIEF * lanes), 1)
-        history, u = self._blank_history(min(step, len(rows)), BRIEF), following.packed_u(sent)
+        history, u = (
+            self._blank_history(min(step, len(rows)), BRIEF, wide),
+            following.packed_u(sent),
+        )
         # A long list on an erasure channel would fill up with paths that contradict a certain LLR.
         ceiling = NO_CEILING if decoder._rules._sees_scale else POSSIBLE
         lost_at = np.full(len(rows), N, np.int64)
@@ -100,8 +105,8 @@ class ListCall:
             following.follow(history, u[part], self.code.frozen_mask, reach, lost_at[part], own)
         return lost_at
 
-    def _blank_history(self, frames: int, fields: int) -> History:
-        together, lanes = self.decoder._passes.layout(self.decoder._L)
+    def _blank_history(self, frames: int, fields: int, wide: bool = False) -> History:
+        together, lanes = self.decoder._passes.layout(self.decoder._L, wide=wide)
         shape = -(-frames // together), self.code.N, fields, lanes
         records = aligned(math.prod(shape), np.int32).reshape(shape)
         return History(records, np.zeros(shape[:2], np.int32), together)

@@ -135,9 +135,9 @@ class ScDecoder:
             steering = _steering(batch.shape, forced, flipped)
         paths = self._decode(batch, units, self._mother_inlet, steering, bit_llrs=bit_llrs)
         assert paths is not None
-        if (recorded := calls.ongoing.get()) is not None:
+        if recording := calls.ongoing.get():
             steering = _unsteered(len(batch)) if steering is None else steering
-            recorded.append(ScCall(self, np.array(llrs), steering, paths))
+            recording.calls.append(ScCall(self, recording.kept(llrs), steering, paths))
         return paths
 
     def from_received(self, llrs: ArrayLike) -> ScPaths | None:

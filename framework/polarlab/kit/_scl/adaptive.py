@@ -57,9 +57,9 @@ class AdaptiveSclDecoder:
         for stage in self._stages:
             with self._lock:
                 self._passes.run(batch, frames, stage._L, findings)
-            if (recorded := calls.ongoing.get()) is not None:
+            if recording := calls.ongoing.get():
                 given, words = np.asarray(llrs)[frames], findings.words[frames]
-                recorded.append(ListCall(stage, stage._variant, given, None, words))
+                recording.calls.append(ListCall(stage, stage._variant, given, None, words))
             if cost:
                 _add(counters, frames, stage._cost_of(None, len(frames)))
             counters["list_size"][frames] = stage._L

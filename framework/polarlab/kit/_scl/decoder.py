@@ -173,8 +173,9 @@ class SclDecoder:
             else:
                 self._ladder.climb(batch, findings)
             passes.require_numbers()
-        if (recorded := calls.ongoing.get()) is not None:
-            recorded.append(ListCall(self, variant, np.array(llrs), steering, findings.words))
+        if recording := calls.ongoing.get():
+            kept = recording.kept(llrs)
+            recording.calls.append(ListCall(self, variant, kept, steering, findings.words))
         reported = variant.reports(aids) if aids else {}
         if cost:
             reported["cost"] = self._cost_of(aids, len(batch))
@@ -197,7 +198,11 @@ class SclDecoder:
             passes = self._passes_by_bit if by_bit else self._passes
             aids = variant.aids_for(llrs, steering, counts_paths=history is None, history=history)
             passes.aids, passes.rules = aids, variant.module
-            passes.run(batch, frames, self._L, findings, np.full(len(batch), ceiling, np.int32))
+            ceilings, wide = (
+                np.full(len(batch), ceiling, np.int32),
+                history and history.shared_by == 1,
+            )
+            passes.run(batch, frames, self._L, findings, ceilings, wide=bool(wide))
         return aids
 
     @functools.cached_property

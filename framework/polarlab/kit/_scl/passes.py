@@ -49,9 +49,9 @@ class Passes:
         """Whether a pass with this list size uses the packed layout, which takes no ceiling."""
         return self._packable >= L and L & (L - 1) == 0
 
-    def layout(self, L: int) -> tuple[int, int]:
+    def layout(self, L: int, *, wide: bool = False) -> tuple[int, int]:
         """For a pass with the list size L: how many frames go together, and in how many lanes."""
-        if self.packs(L):
+        if self.packs(L) and not wide:
             return packed.LANES // L, packed.LANES
         return 1, -(-L // W) * W
 
@@ -72,9 +72,11 @@ class Passes:
         L: int,
         findings: Findings,
         ceilings: NDArray[np.int32] | None = None,
+        *,
+        wide: bool = False,
     ) -> None:
         """Decode llrs[frames] with list size L, and write those rows of `findings`."""
-        if self.packs(L):
+        if self.packs(L) and not wide:
             decode, buffers = kernels.packed_pass, self._packed_buffers
         else:
             decode, buffers = kernels.wide_pass, self._wide_buffers
