@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import timeit
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -179,9 +180,38 @@ def length() -> None:
         print(f"SC at N=2^{n}: {frames / seconds:,.0f} frames/s, peak memory {peak} MB")
 
 
+def batches() -> None:
+    """The rate of training batches, as a share of the rate at which a run draws its frames."""
+    codes = "pw:N=32,K=16", CODE, "5g:N=1024,K=512"
+    for code, channel, size in itertools.product(
+        codes, (CHANNEL, "biawgn:ebn0=0:1:5"), (128, 4096)
+    ):
+        link, stream = polarlab.link(code, CHANNEL, "sc"), polarlab.batches(code, channel, size)
+        frames, numbers = 2**24 // link.code.E, itertools.count()
+        pages = map(link.pages, numbers)
+        sources = (pages, frames // link.page_size), (stream, frames // size)
+        seconds = [
+            [cpu_seconds(functools.partial(deque, itertools.islice(*one), 0)) for one in sources]
+            for _ in range(7)
+        ]
+        of_run, of_batches = np.min(seconds, axis=0)
+        print(f"{code} on {channel}, in batches of {size}: {of_run / of_batches:.0%}")
+
+
 BENCHMARKS = {
     benchmark.__name__: benchmark
-    for benchmark in (length, start_up, scaling, overhead, link, floats, coordinator, cluster, show)
+    for benchmark in (
+        length,
+        start_up,
+        scaling,
+        overhead,
+        link,
+        floats,
+        coordinator,
+        cluster,
+        show,
+        batches,
+    )
 }
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from polarlab._parts.fields import Parameter, parameters
 from polarlab._parts.registry import registry
 
 
-def spec_of(part: Any, *, short: bool = False) -> str:
+def spec_of(part: object, *, short: bool = False) -> str:
     """The canonical spec: every parameter that is set, but for `added` ones at their defaults.
 
     A `short` one leaves most defaults out.
@@ -42,7 +42,7 @@ def name_of(part: Any) -> str:
     return registry().name_of(type(part)) or type(part).__name__
 
 
-def values_of(part: Any, *, short: bool = False) -> dict[str, Any]:
+def values_of(part: object, *, short: bool = False) -> dict[str, Any]:
     """The parameters that `spec_of` spells out."""
     if isinstance(part, EditedConstruction):
         return values_of(part.construction, short=short) | values_of(part.options, short=short)
@@ -103,6 +103,11 @@ def _is_default(parameter: Parameter, value: Any) -> bool:
     return format_value(value) == format_value(parameter.converted(parameter.default))
 
 
+def is_network(value: object) -> bool:
+    """Whether a parameter holds a model, as PyTorch's are."""
+    return hasattr(value, "state_dict")
+
+
 def format_value(value: Any, *, short: bool = False) -> str:
     """One value, as a spec writes it."""
     if isinstance(value, bool):
@@ -117,7 +122,7 @@ def format_value(value: Any, *, short: bool = False) -> str:
     if attrs.has(type(value)):
         return f"({spec_of(value, short=short)})"
     # A network prints all its layers, and many objects their address, which differs in each run.
-    is_opaque = hasattr(value, "state_dict") or re.search(r" at 0x[0-9a-fA-F]+>", str(value))
+    is_opaque = is_network(value) or re.search(r" at 0x[0-9a-fA-F]+>", str(value))
     if is_opaque and not isinstance(value, str):
         return grammar.quote(getattr(value, "__name__", type(value).__name__))
     return grammar.quote(str(value))

@@ -28,7 +28,7 @@ _NESTED: dict[Any, Kind] = {
 _DEPTH = 16
 
 
-def expand(kind: Kind, specs: Any) -> list[Any]:
+def expand(kind: Kind, specs: object) -> list[Any]:
     """Every part that a spec, a part, or a list of either stands for, in order.
 
     `kind` is "code", "channel", "decoder", "metric", "sampler" or "bound".
@@ -47,7 +47,7 @@ def expand(kind: Kind, specs: Any) -> list[Any]:
     return [specs]
 
 
-def single(kind: Kind, spec: Any) -> Any:
+def single(kind: Kind, spec: object) -> Any:
     """The one part that `spec` stands for. A sweep is refused."""
     parts = expand(kind, spec)
     if len(parts) != 1:

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from polarlab._errors import InputError
+from polarlab._parts.interfaces import Bound
 from polarlab._report import bounds
 from polarlab._report.comparison_tables import Rows, lines_of
 from polarlab._report.curves import (
@@ -53,7 +54,7 @@ def compare(
     results: Sources,
     target_bler: float | Iterable[float] | None = None,
     *,
-    bound: Any = None,
+    bound: str | Bound | Iterable[str | Bound] | None = None,
     against: str | None = None,
     **selectors: Selector,
 ) -> Comparison:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import attrs
 
 from polarlab._errors import InputError, unknown
+from polarlab._parts.interfaces import Bound
 from polarlab._report import bounds, figure_file, quantities
 from polarlab._report.curves import targets_of
 from polarlab._report.drawing import drawing
@@ -40,7 +41,7 @@ def plot(
     results: Sources = (),
     out: _Paths = None,
     *,
-    bound: Any = None,
+    bound: str | Bound | Iterable[str | Bound] | None = None,
     overlay: _Paths = None,
     metric: str | Iterable[str] = "bler",
     x: str | None = None,

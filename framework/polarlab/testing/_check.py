@@ -12,7 +12,7 @@ from polarlab._codes.options import EditedConstruction
 from polarlab._errors import InputError, unknown
 from polarlab._parts import build, grammar, specs
 from polarlab._parts.interfaces import CodeLike, DecoderLike
-from polarlab._parts.naming import spec_of, values_of
+from polarlab._parts.naming import is_network, spec_of, values_of
 from polarlab._parts.registry import registry
 from polarlab.testing import _samples
 from polarlab.testing._channels import check_channel
@@ -120,6 +120,8 @@ def _spec_round_trip(kind: Kind, part: Any) -> None:
         attrs.has(cls) or not inspect.signature(cls).parameters,
         "its parameters are not in its spec. Make the class @attrs.frozen, with a field for each.",
     )
+    if any(is_network(value) for value in values_of(part).values()):
+        return  # no spec can hold one, and the identity has its weights
     spec = spec_of(part)
     try:
         read = [_values(copy) for copy in specs.parts_of(cls, kind, spec)]

@@ -286,3 +286,11 @@ def test_quantiles_may_fall_by_rounding_alone():
     check(part(lambda z: clipped(1 + np.float32(1.0001) * z)))
     with pytest.raises(ConformanceError, match="never falls"):
         check(part(lambda z: clipped(1 + z) - 1e-3 * z))
+
+
+def test_a_decoder_may_hold_a_network():
+    @attrs.frozen
+    class Learned(Hard):
+        model: object
+
+    assert check(Learned(type("Network", (), {"state_dict": dict})()), codes="rm:r=1,m=3").passed
