@@ -122,7 +122,7 @@ def _whole_rows(array: NDArray[Any]) -> NDArray[np.void]:
 def _swept_values(channels: Sequence[Channel], code: Code) -> list[float]:
     """Each channel's value of the parameter that sets its quality, or NaN if it names none."""
     qualities = [Quality.of(channel, code) for channel in channels]
-    values = [quality and quality.value for quality in qualities]
+    values = [None if quality is None else quality.value for quality in qualities]
     if len(set(values)) == 1:  # another number may be what is swept
         given = [values_of(channel) for channel in channels]
         for key in given[0]:
