@@ -1,4 +1,4 @@
-"""Simulate polar and Reed-Muller codes. docs/api.md lists the public names."""
+"""Simulate polar and Reed-Muller codes."""
 
 import importlib
 import importlib.metadata

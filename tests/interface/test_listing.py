@@ -1,15 +1,13 @@
-"""The public interface is what listing.txt and docs/api.md say, and plugins keep to it."""
+"""The public interface is what listing.txt says, and plugins keep to it."""
 
 import ast
 import importlib
-import re
 from pathlib import Path
 
 import pytest
 
 from interface import listing
 
-API_PAGE = Path(__file__).parents[2] / "docs" / "api.md"
 MODULES = {module.__name__: module for module in listing.public_modules()}
 
 
@@ -57,13 +55,10 @@ def test_what_counts_as_a_break(key, new, fault):
 
 
 @pytest.mark.parametrize("name", MODULES)
-def test_the_api_page_lists_the_public_names(name):
-    """A module has a section whose first column holds its names, or rows of its own."""
-    page = API_PAGE.read_text()
-    section = page.partition(f"## `{name}`\n")[2].partition("\n## ")[0]
-    cells = re.findall(r"(?m)^\| ([^|]*)", section)
-    cells += re.findall(rf"(?m)^\| `{re.escape(name)}` \| ([^|]*)", page)
-    assert set(re.findall(r"`(\w+)`", " ".join(cells))) == set(MODULES[name].__all__)
+def test_a_public_module_says_what_it_is_for_and_which_names_it_has(name):
+    """The API reference is made from these."""
+    module = MODULES[name]
+    assert module.__doc__ and all(hasattr(module, public) for public in module.__all__)
 
 
 def _used(tree):

@@ -34,21 +34,20 @@ _BY_POSITION = {"f": 2, "g": 3}
 class Rules:
     """Changes to SCL, as plain Python functions of single numbers. Each takes what it names.
 
-    f(a, b), g(a, b, bit)   The updates. Both may also name `level`, `node` and `position`: the
-                            node has 2^level LLRs, the halves of node k are 2k and 2k + 1 from the
-                            root 1 on, and a is its LLR number `position`.
-    extend                  A path's next metric, from `metric`, `llr`, `bit`, `i` and `frozen`.
-    settle                  Its metric once a bit is over, from `metric`, `best` and `i`.
-    carry                   The next value of `carried`, from `metric`, `llr`, `bit` and `i`. That
-                            is a number or a tuple, at first `start`. Rules from `extend` on may
-                            name it.
-    survives                Whether a candidate may enter the list, from `metric`, `best`, `llr`,
-                            `bit` and `i`. A frame with no path left ends as a failure.
-    sums, minima            A number or tuple for each candidate, added up or minimised at each
-                            information bit. They name what `survives` does, `cut`, `kept`, and
-                            `rejected`, which is true if `survives` turned the candidate down.
-    forks(size, parity)     For a node of free bits, or with `parity` one whose first bit is frozen:
-                            at how many of its weakest LLRs to fork. None splits the node.
+    - `f(a, b)` and `g(a, b, bit)` are the updates. Both may also name `level`, `node` and
+      `position`: the node has 2^level LLRs, the halves of node k are 2k and 2k + 1 from the root 1
+      on, and a is its LLR number `position`.
+    - `extend` gives a path's next metric, from `metric`, `llr`, `bit`, `i` and `frozen`.
+    - `settle` gives its metric once a bit is over, from `metric`, `best` and `i`.
+    - `carry` gives the next value of `carried`, from `metric`, `llr`, `bit` and `i`. That is a
+      number or a tuple, at first `start`. Rules from `extend` on may name it.
+    - `survives` says whether a candidate may enter the list, from `metric`, `best`, `llr`, `bit`
+      and `i`. A frame with no path left ends as a failure.
+    - `sums` and `minima` give a number or a tuple for each candidate, which is added up or
+      minimised at each information bit. They name what `survives` does, `cut`, `kept`, and
+      `rejected`, which is true if `survives` turned the candidate down.
+    - `forks(size, parity)` says at how many of a node's weakest LLRs to fork. The node has only
+      free bits or, with `parity`, a frozen first bit. None splits the node.
 
     `carry` and `survives` act at frozen bits too if they name `frozen`.
 
