@@ -69,8 +69,9 @@ class Vectors:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
+        fields: dict[str, Any] = {"format": FORMAT, "frames": self.frames, **about, **self.arrays}
         with textfiles.writing(folder / "vectors.npz") as file:
-            np.savez_compressed(file, format=FORMAT, frames=self.frames, **about | self.arrays)
+            np.savez_compressed(file, **fields)
         for name, array in self.arrays.items():
             with textfiles.writing(folder / f"{name}.hex") as file:
                 file.write(f"// polarlab vectors {FORMAT}: {self.declaration(name)}\n".encode())

@@ -17,7 +17,7 @@ from polarlab.kit._history.course import Course
 from polarlab.kit._history.reading import Reader
 from polarlab.kit._scl.schedule import Words, unpack
 from polarlab.kit._scl.work import NO_CEILING, POSSIBLE
-from polarlab.kit._variants import events
+from polarlab.kit._variants import events, shortcuts
 from polarlab.kit._variants.history import BRIEF, FULL, History
 from polarlab.kit._variants.variant import Variant
 from polarlab.kit.lanes.llrs import aligned, batch_and_units
@@ -34,13 +34,17 @@ _MOST_PATHS = 1 << 23  # over all the bits of a pass that is shown
 
 @attrs.frozen(eq=False, slots=False)
 class ListCall:
-    """`variant` holds the rules as they were then, and `words` the codewords that were chosen."""
+    """`variant` holds the rules as they were then, and `words` the codewords that were chosen.
+
+    `best` may hold the metrics of those, as the kernel's bit patterns.
+    """
 
     decoder: "SclDecoder"
     variant: Variant
     llrs: NDArray[Any]
     steering: events.Events | None
     words: Words
+    best: NDArray[np.int32] | None = None
 
     @property
     def code(self) -> Code:
@@ -84,7 +88,7 @@ class ListCall:
         self, rows: Rows, sent: Bits, reach: float, seen: Observations
     ) -> NDArray[np.int64]:
         decoder, N = self.decoder, self.code.N
-        # Only the wide layout takes the ceiling below, on which the size of the list depends.
+        # Only the wide layout takes a ceiling, on which the size of the list depends.
         wide = seen.near_misses.size + seen.entropy.size > 0
         together, lanes = decoder._passes.layout(decoder._L, wide=wide)
         step = together * max(_CELLS_AT_ONCE // (N * BRIEF * lanes), 1)
@@ -92,18 +96,36 @@ class ListCall:
             self._blank_history(min(step, len(rows)), BRIEF, wide),
             following.packed_u(sent),
         )
-        # A long list on an erasure channel would fill up with paths that contradict a certain LLR.
-        ceiling = NO_CEILING if decoder._rules._sees_scale else POSSIBLE
+        ceilings = self._ceilings(rows, sent, only_ahead=not wide)
         lost_at = np.full(len(rows), N, np.int64)
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
             llrs, steering = self.llrs[rows[part]], self._events.of_frames(rows[part])
             history.marks[:] = 0
             by_bit = seen.rank.size > 0
-            decoder._repeat(self.variant, llrs, steering, history, by_bit=by_bit, ceiling=ceiling)
+            decoder._repeat(
+                self.variant, llrs, steering, history, by_bit=by_bit, ceiling=ceilings[part]
+            )
             own = Observations._make(array[part] for array in seen)
             following.follow(history, u[part], self.code.frozen_mask, reach, lost_at[part], own)
         return lost_at
+
+    def _ceilings(self, rows: Rows, sent: Bits, only_ahead: bool) -> NDArray[np.int32]:
+        """For each row, the metric above which no path matters.
+
+        Those that contradict a certain LLR never do. If only the paths ahead of the sent one are
+        wanted, and that was chosen, none over its final metric does either: see ladder.py.
+        """
+        rules = self.decoder._rules
+        ceilings = np.full(len(rows), NO_CEILING if rules._sees_scale else POSSIBLE, np.int32)
+        if self.best is None or not (only_ahead and shortcuts.takes_ceiling(rules)):
+            return ceilings
+        # Bit by bit, the same metric rounds a little differently.
+        final = (self.best[rows].view(np.float32) * np.float32(1.001) + np.float32(0.1)).view(
+            np.int32
+        )
+        was_chosen = (self.codewords[rows] == sent).all(axis=1) & ~self.steered[rows]
+        return np.where(was_chosen, np.minimum(final, ceilings), ceilings)
 
     def _blank_history(self, frames: int, fields: int, wide: bool = False) -> History:
         together, lanes = self.decoder._passes.layout(self.decoder._L, wide=wide)

@@ -175,7 +175,8 @@ class SclDecoder:
             passes.require_numbers()
         if recording := calls.ongoing.get():
             kept = recording.kept(llrs)
-            recording.calls.append(ListCall(self, variant, kept, steering, findings.words))
+            call = ListCall(self, variant, kept, steering, findings.words, findings.best)
+            recording.calls.append(call)
         reported = variant.reports(aids) if aids else {}
         if cost:
             reported["cost"] = self._cost_of(aids, len(batch))
@@ -189,7 +190,7 @@ class SclDecoder:
         history: History | None,
         *,
         by_bit: bool = False,
-        ceiling: int | np.int32 = NO_CEILING,
+        ceiling: ArrayLike = NO_CEILING,
     ) -> Aids:
         """Make a full pass again, either to write its `history` or to count its paths."""
         batch = as_batch(llrs, self._code.N, to_unit=self._to_unit)
