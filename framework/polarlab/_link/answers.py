@@ -21,8 +21,9 @@ def checked(answer: Answer, block: Code, rows: int, wants: Iterable[str]) -> Dec
     """
     given = answer if isinstance(answer, Decoded) else Decoded(answer)
     messages = _bits("messages", given.messages, (rows, block.K), np.uint8)
-    failed = np.zeros(rows, bool)
-    if given.failed is not None:
+    if given.failed is None:
+        failed = np.zeros(rows, bool)
+    else:
         failed = _bits("`failed`", given.failed, (rows,), np.bool_)
     counters = {}
     for name, values in given.counters.items():
@@ -41,6 +42,8 @@ def checked(answer: Answer, block: Code, rows: int, wants: Iterable[str]) -> Dec
 
 def checked_traces(traces: object, rows: int, wants: Iterable[str]) -> dict[str, NDArray[Any]]:
     """Traces that include the wanted ones, each with one row for each block."""
+    if isinstance(traces, dict) and not traces and not wants:  # as usual, and told quickest
+        return {}
     if not isinstance(traces, Mapping):
         raise MalformedError(f"returned traces as a {type(traces).__name__}, not a dict,")
     if lacking := [name for name in wants if name not in traces]:
