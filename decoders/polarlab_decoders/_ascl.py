@@ -84,7 +84,8 @@ class PreparedAdaptiveScl:
         """SC's answer, with the lists' answer in the frames that it failed."""
         messages, failed, traces = by_sc.messages, by_sc.failed, by_sc.traces
         assert failed is not None
-        list_size, (frames,) = np.ones(len(messages), np.int64), failed.nonzero()
+        list_size, (frames,) = np.empty(len(messages), np.int64), failed.nonzero()
+        list_size.fill(1)  # `np.ones` is slow enough to show on a single frame
         if len(frames) and self._lists:
             retried = self._lists(mother_llrs_of(frames), cost="cost" in traces)
             messages[frames], failed[frames] = retried.messages, retried.failed

@@ -22,7 +22,6 @@ from polarlab._link.traces import traces_for
 from polarlab._parts import build
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import (
-    Answer,
     Channel,
     ChannelLike,
     CodeLike,
@@ -198,19 +197,20 @@ class Link:
         """
         rows, code = self._checked_rows(llrs, recovered), self.code
         numbers = _numbers(seeds, len(rows))
-        blame = Blame("decoder", self.decoder, lambda: f"on {_frames_named(numbers)}")
         if not recovered and (shortcut := self._from_received):
-            with blame:
-                if (answer := shortcut(rows)) is not None:
-                    return self._of_frames(self._checked(answer, len(rows)))
+            with self._blame_for_shortcut:
+                if (decoded := shortcut(rows)) is not None:
+                    return decoded
         has_certain_bits = _has_certain_bits(rows)
         if not recovered and (code.sent is not None or code.padding):
             mother = np.ascontiguousarray(rate_matching.combine(code, rows))
         else:
             mother = rows.copy() if has_certain_bits else rows  # a decoder may write to its input
         self.prepare()
-        with blame:
-            decoded = self._of_frames(self._decide(mother, numbers))
+        with Blame("decoder", self.decoder, lambda: f"on {_frames_named(numbers)}"):
+            decoded = answers.joined(self._decide(mother, numbers), self.code)
+            if _kernels().exceeds_one(decoded.messages):
+                raise MalformedError(answers.NOT_BITS)
         if has_certain_bits:
             return contradictions.declared(decoded, code, rows, recovered=recovered)
         return decoded
@@ -325,11 +325,18 @@ class Link:
         return prepared
 
     @functools.cached_property
-    def _from_received(self) -> Callable[[Llrs], Answer | None] | None:
-        """The decoder's shortcut for received LLRs, if it has one and a frame is one block."""
-        if self.code.block is not self.code:
+    def _from_received(self) -> Callable[[Llrs], Decoded | None] | None:
+        """The decoder's shortcut for received LLRs, if it has one and a frame is one block.
+
+        Its answer is not checked, which for a single frame would take as long as SC does.
+        """
+        if self.code.block is not self.code or self.code.filler:
             return None
         return getattr(self._prepared.function, "from_received", None)
+
+    @functools.cached_property
+    def _blame_for_shortcut(self) -> Blame:
+        return Blame("decoder", self.decoder, "in `from_received`")
 
     def _checked_rows(self, llrs: ArrayLike, recovered: bool) -> Llrs:
         """A user's LLRs as rows of float32."""
@@ -350,17 +357,8 @@ class Link:
         return self._decide_blocks(llrs.reshape(-1, self.code.N), self._seeds(numbers))
 
     def _decide_blocks(self, blocks: Llrs, seeds: NDArray[np.uint64] | None) -> Decoded:
-        return self._checked(self._prepared(blocks, seeds), len(blocks))
-
-    def _checked(self, answer: Answer, blocks: int) -> Decoded:
-        return answers.checked(answer, self.code.block, blocks, self._traces.provided)
-
-    def _of_frames(self, blocks: Decoded) -> Decoded:
-        """The answer that a user gets: one row for each frame, and nothing but bits."""
-        decoded = answers.joined(blocks, self.code)
-        if _kernels().exceeds_one(decoded.messages):
-            raise MalformedError(answers.NOT_BITS)
-        return decoded
+        answer = self._prepared(blocks, seeds)
+        return answers.checked(answer, self.code.block, len(blocks), self._traces.provided)
 
     def _seeds(self, numbers: Numbers) -> NDArray[np.uint64] | None:
         """One for each block, if the decoder takes them: SplitMix64 at the block's number."""

@@ -43,6 +43,8 @@ def test_a_link_decodes_received_llrs_as_it_does_recovered_ones(spec, decoder):
     assert np.array_equal(direct.messages, usual.messages)
     assert np.array_equal(direct.failed, usual.failed)
     assert np.array_equal([*direct.counters.values()], [*usual.counters.values()])
+    singly = [link.decode(frame).messages[0] for frame in received]
+    assert np.array_equal(singly, usual.messages)
     received[77, 5] = np.nan
     with pytest.raises(polarlab.InputError, match="Frame 77 holds a NaN"):
         link.decode(received)

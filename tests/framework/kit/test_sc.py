@@ -127,6 +127,14 @@ def test_received_llrs_give_the_paths_of_the_mother_llrs(spec, channel):
         assert np.array_equal(direct.undecided, usual.undecided)
 
 
+def test_a_few_long_frames_decode_as_they_do_among_many():
+    code, rng = polarlab.code("pac:N=512,K=300,E=411,matching=shorten"), np.random.default_rng(9)
+    received = polarlab.link(code, "biawgn:ebn0=3", "sc").send(np.ones((40, code.K), int), rng)
+    decoder = kit.sc(code)
+    by_threes = [decoder.from_received(few).codewords for few in np.array_split(received, 14)]
+    assert np.array_equal(np.concatenate(by_threes), decoder(code.mother_llrs(received)).codewords)
+
+
 @pytest.mark.parametrize("odd", [np.nan, -np.nan, np.inf, -(2.0**96)])
 @pytest.mark.parametrize("E", [3, 13])
 def test_the_shortcut_declines_a_nan_or_an_infinity_wherever_it_is(E, odd):

@@ -1,7 +1,6 @@
 """`kit.sc`: batched SC decoding."""
 
 import functools
-import threading
 from typing import Any
 
 import attrs
@@ -14,13 +13,17 @@ from polarlab._errors import InputError
 from polarlab._parts import build
 from polarlab._parts.interfaces import Decoded
 from polarlab.compiled.simd import W
-from polarlab.kit import _cost, _tree
+from polarlab.kit import _cost
 from polarlab.kit._history import calls
 from polarlab.kit._history.sc_call import ScCall
-from polarlab.kit._sc import extremes, kernel, words
-from polarlab.kit._scalar import frozen_rules
-from polarlab.kit.lanes import arithmetic_named
-from polarlab.kit.lanes.llrs import aligned, batch_and_units
+from polarlab.kit._sc import words
+from polarlab.kit._sc.runner import Runner
+from polarlab.kit.lanes.llrs import batch_and_units
+
+# Two registers of frames hide each other's latency, until their LLRs outgrow the caches.
+_TOO_LONG_FOR_TWO = 1 << 15
+# From this length on, a few frames gain enough from one register to repay compiling for it.
+_WORTH_A_KERNEL = 512
 
 
 @attrs.frozen(eq=False)
@@ -63,23 +66,6 @@ class ScPaths:
         return Decoded(messages, crc_fails if failed is None else failed | crc_fails)
 
 
-@functools.lru_cache(maxsize=8)
-def _every_bit(code: Code) -> NDArray[np.int32]:
-    return _tree.flatten(code.frozen_mask, top_level=0, shortcuts=())
-
-
-@functools.lru_cache(maxsize=8)
-def _whole_nodes(code: Code, arithmetic: str) -> NDArray[np.int32]:
-    # Rounded exact check nodes can misjudge which of two nearly equal LLRs is the weaker.
-    shortcuts = [_tree.TRY_HARD] + [_tree.TRY_PARITY] * (arithmetic == "min-sum")
-    steps = _tree.flatten(code.frozen_mask, top_level=code.N.bit_length(), shortcuts=shortcuts)
-    # SC never reads the LLRs of a frozen node.
-    kinds = steps[:, _tree.KIND]
-    needed = np.append((kinds[:-1] > _tree.G) | (kinds[1:] != _tree.FROZEN), True)
-    steps[:, _tree.JUMP] = np.append(0, np.cumsum(needed))[steps[:, _tree.JUMP]]
-    return steps[needed]
-
-
 class ScDecoder:
     """SC decoding of one code's mother block. On an LLR of 0 it decides 1, as the paper does.
 
@@ -96,24 +82,13 @@ class ScDecoder:
         self._code = code = build.code(code).block
         if llr_limit is not None and arithmetic != "min-sum":
             raise InputError(f"llr_limit needs min-sum arithmetic, not {arithmetic}.")
-        number = np.float32 if llr_limit is None else words.word_for(llr_limit)
-        self._limit, self._lanes = llr_limit and int(llr_limit), kernel.lanes_for(number)
-        updates = arithmetic_named(arithmetic)
-        if arithmetic == "min-sum" and (llr_limit is not None or W < 16):
-            updates = extremes
-        self._kernel = kernel.decoder(updates, self._lanes)
-        self._to_unit = arithmetic == "min-sum"
-        self._steps = _whole_nodes(self._code, arithmetic)
-        self._rules = frozen_rules(self._code)
-        self._mother_inlet = kernel.inlet(
-            code.N, np.arange(code.N), code.shortened[:0], self._lanes
-        )
-        self._lock = threading.Lock()  # the kernel releases the GIL
-        self._buffers = (
-            aligned(2 * code.N * self._lanes, number),
-            np.zeros((2, code.N), np.int64),
-            np.zeros(self._lanes, np.int64),
-        )
+        self._limit, self._to_unit = llr_limit, arithmetic == "min-sum"
+        self._runner = functools.partial(Runner, code, arithmetic, llr_limit)
+        self._registers = 1 if code.N >= _TOO_LONG_FOR_TWO and llr_limit is None else 2
+        self._for_mother = self._runner(self._registers, received=False)
+        self._for_received: dict[int, Runner] = {}
+        is_repeated = code.sent is not None and np.bincount(code.sent).max() > 1
+        self._takes_received = llr_limit is None and not is_repeated
 
     def __call__(
         self,
@@ -133,8 +108,13 @@ class ScDecoder:
         steering = None
         if bit_llrs or forced is not None or flipped is not None:
             steering = _steering(batch.shape, forced, flipped)
-        paths = self._decode(batch, units, self._mother_inlet, steering, bit_llrs=bit_llrs)
-        assert paths is not None
+        results = self._for_mother(batch, steering)
+        assert results is not None
+        slices, ties, seen = results
+        by_frame = None
+        if bit_llrs:
+            by_frame = seen.transpose(0, 2, 1).reshape(-1, self._code.N)[: len(batch)]
+        paths = ScPaths(self._code, len(batch), slices, ties, by_frame, units)
         if recording := calls.ongoing.get():
             steering = _unsteered(len(batch)) if steering is None else steering
             recording.calls.append(ScCall(self, recording.kept(llrs), steering, paths))
@@ -150,50 +130,21 @@ class ScDecoder:
         >>> ScDecoder(shortened).from_received([[-3, 1]]).codewords.tolist()
         [[1, 1, 0, 0]]
         """
-        if self._received_inlet is None or calls.ongoing.get() is not None:
+        if not self._takes_received or calls.ongoing.get() is not None:
             return None
-        batch, units = batch_and_units(llrs, self._code.E, to_unit=self._to_unit)
-        return self._decode(batch, units, self._received_inlet, None, only_finite=True)
-
-    @functools.cached_property
-    def _received_inlet(self) -> kernel.Inlet | None:
         code = self._code
-        sent = np.arange(code.N) if code.sent is None else code.sent
-        if self._limit is not None or np.bincount(sent).max() > 1:
-            return None
-        return kernel.inlet(code.N, sent, code.shortened, self._lanes)
+        batch, units = batch_and_units(llrs, code.E, to_unit=self._to_unit)
+        registers = 1 if len(batch) <= W and code.N >= _WORTH_A_KERNEL else self._registers
+        if registers not in self._for_received:
+            self._for_received[registers] = self._runner(registers, received=True)
+        results = self._for_received[registers](batch)
+        return results and ScPaths(code, len(batch), results[0], results[1], None, units)
 
     def _read(self, llrs: ArrayLike) -> tuple[NDArray[Any], NDArray[np.float32]]:
         if self._limit is None:
             return batch_and_units(llrs, self._code.N, to_unit=self._to_unit)
         batch = words.as_words(llrs, self._code.N, self._limit)
         return batch, np.ones(len(batch), np.float32)
-
-    def _decode(
-        self,
-        batch: NDArray[Any],
-        units: NDArray[np.float32],
-        inlet: kernel.Inlet,
-        steering: NDArray[np.uint64] | None,
-        *,
-        bit_llrs: bool = False,
-        only_finite: bool = False,
-    ) -> ScPaths | None:
-        N, frames, steered = self._code.N, len(batch), steering is not None
-        groups = -(-frames // 64)
-        results = (
-            np.zeros((groups, N), np.uint64),
-            np.zeros(groups, np.uint64),
-            np.empty((-(-frames // self._lanes), N * steered, self._lanes), batch.dtype),
-        )
-        steps, rules = _every_bit(self._code) if steered else self._steps, self._rules
-        plan = inlet, only_finite, self._limit, steps, rules.starts, rules.sources
-        steering = steering if steered else _unsteered(frames)
-        with self._lock:
-            if not self._kernel(batch, *plan, self._buffers, steering, results):
-                return None
-        by_frame = results[2].transpose(0, 2, 1).reshape(-1, N)[:frames] if bit_llrs else None
-        return ScPaths(self._code, frames, results[0], results[1], by_frame, units)
 
 
 def _unsteered(frames: int) -> NDArray[np.uint64]:

@@ -6,12 +6,11 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from polarlab.compiled import inline, kernel
 from polarlab.compiled._bundles import bundled
 from polarlab.compiled.simd import (
-    W,
     lane_numbers,
     pointer,
     rows,
@@ -21,13 +20,6 @@ from polarlab.kit.lanes.llrs import CERTAIN, load_bounded
 
 Numbers = NDArray[Any]
 Indices = NDArray[np.int64]
-#: Where in the root each of a frame's LLRs goes, and what the root holds where none does.
-Inlet = tuple[Indices, NDArray[np.float32]]
-
-
-def lanes_for(number: DTypeLike) -> int:
-    """Two registers hide each other's latency."""
-    return min(8 * W // np.dtype(number).itemsize, 64)
 
 
 @inline
@@ -37,24 +29,19 @@ def _bound(limit: Any) -> Any:
     return limit
 
 
-def inlet(N: int, sent: Indices, shortened: Indices, lanes: int) -> Inlet:
-    """How LLRs enter the tree if the k-th is that of position sent[k], and none comes twice."""
-    unsent = np.zeros(N if len(sent) < N else 0, np.float32)
-    unsent[shortened] = CERTAIN
-    return sent * lanes, unsent
-
-
 @functools.cache
 def decoder(arithmetic: ModuleType, lanes: int) -> Callable[..., bool]:
     """The kernel for one arithmetic. It is steered if `steering` is not empty.
 
-    If it is to take `only_finite` LLRs, it returns False as soon as it meets another.
+    `offsets` says where in the root each of a frame's LLRs goes. No step writes to the root, so
+    the rest of it stays as it was. If the kernel is to take `only_finite` LLRs, it returns False
+    as soon as it meets another.
     """
     all_lanes = np.uint64(2**lanes - 1)
 
     def decode_sc(
         llrs: Numbers,
-        inlet: Inlet,
+        offsets: Indices,
         only_finite: bool,
         limit: Any,
         steps: NDArray[np.int32],
@@ -69,21 +56,19 @@ def decoder(arithmetic: ModuleType, lanes: int) -> Callable[..., bool]:
         llr, x, u = rows(tree, like), pointer(bits[0]), pointer(bits[1])
         rules = pointer(starts), pointer(sources), len(sources) > 0
         work = bundled(Work(arithmetic, llr, x, u, *rules, limit))
-        root, (offsets, unsent) = llr + N, inlet
-        for i in range(len(unsent)):  # once is enough, as no step writes to the root
-            root[i] = unsent[i]
         for first in range(0, frames, lanes):
             for lane in range(lanes):
                 frame_starts[lane] = (first + lane if first + lane < frames else first) * E
             source = pointer(llrs), pointer(frame_starts)
-            clamped = load_bounded(*source, lanes, E, root, pointer(offsets), _bound(limit))
+            clamped = load_bounded(*source, lanes, E, llr + N, pointer(offsets), _bound(limit))
             if clamped and only_finite:
                 return False
             following = llrs[first + lanes : first + 2 * lanes]
             upcoming = Upcoming(pointer(following), following.size, 64 // llrs.itemsize)
             group, shift = first >> 6, np.uint64(first & 63)
-            seen = rows(bit_llrs[first // lanes], like)
-            ties = run(work, steps, steering[group], first & 63, seen, upcoming)
+            seen = rows(bit_llrs, like) + first // lanes * bit_llrs.shape[1]
+            steered = steering[group if steering.size else 0]
+            ties = run(work, steps, steered, first & 63, seen, upcoming)
             undecided[group] |= np.uint64(ties) << shift
             for i in range(N):
                 codewords[group, i] |= (np.uint64(x[i]) & all_lanes) << shift

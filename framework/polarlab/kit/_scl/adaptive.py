@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polarlab._codes.code import Code
+from polarlab._codes.encoder import to_slices
 from polarlab._errors import InputError
 from polarlab._parts import build
 from polarlab._parts.interfaces import Decoded
@@ -56,7 +57,8 @@ class AdaptiveSclDecoder:
         counters = {"list_size": np.empty(len(batch), np.int64)}
         for stage in self._stages:
             with self._lock:
-                self._passes.run(batch, frames, stage._L, findings)
+                # A frame by itself would leave most lanes of the packed layout idle.
+                self._passes.run(batch, frames, stage._L, findings, wide=len(frames) == 1)
             if recording := calls.ongoing.get():
                 given, words = np.asarray(llrs)[frames], findings.words[frames]
                 recording.calls.append(ListCall(stage, stage._variant, given, None, words))
@@ -67,7 +69,8 @@ class AdaptiveSclDecoder:
             (frames,) = failed.nonzero()
             if not len(frames):
                 break
-        messages, _ = self._code._encoder.read(unpack(findings.words, self._code.N))
+        slices = to_slices(unpack(findings.words, self._code.N))
+        messages, _ = self._code._encoder.read_slices(slices, len(batch))
         return Decoded(messages, failed, counters)
 
 
