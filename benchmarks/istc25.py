@@ -23,36 +23,45 @@ import numpy as np
 import polarlab
 from speed import cpu_name, show
 
-TARGETS = (1e-3, 1e-5)
+#: Each target BLER, with the frames that check it.
+TARGETS = {1e-3: 500_000, 1e-5: 10_000_000}
 BATCH = 2048
 
 
 class Size(NamedTuple):
-    """The entry's longest list, and the Eb/N0 in dB at which it claims each target BLER."""
+    """The entry's longest list, the Eb/N0 in dB at which it claims each target, and our CRC."""
 
     E: int
     K: int
     L: int
     ebn0s: tuple[float, float]
-    code: str
+    crc: int  # with its leading term
+
+    @property
+    def code(self) -> str:
+        """The 5G order as far as it reaches, and the last bits shortened."""
+        N = 1 << (self.E - 1).bit_length()
+        crc = f"crc={self.crc:#x},crc_width={self.crc.bit_length() - 1}"
+        matching = f",E={self.E},matching=shorten" if self.E < N else ""
+        return f"{'5g' if N <= 1024 else 'pw'}:N={N},K={self.K},{crc}{matching}"
 
 
-# The sizes, lists and Eb/N0 are those of aff3ct/istc25_contest at 89b0e53. The codes are ours.
+# The sizes, lists, Eb/N0 and CRC lengths are those of aff3ct/istc25_contest at 89b0e53. At 1e-5,
+# nearly every error is a wrong SC decision that passes the CRC. So each polynomial is the one of
+# its length that passed the fewest in a sample of such decisions, but for the standard's CRC-16.
 SIZES = [
-    Size(256, 64, 64, (2.15, 3.35), "5g:N=256,K=64,crc=11"),
-    Size(512, 128, 64, (1.6, 2.6), "5g:N=512,K=128,crc=0xf13,crc_width=12"),
-    Size(1024, 256, 64, (1.25, 2.25), "5g:N=1024,K=256,crc=0xf13,crc_width=12"),
-    Size(2048, 512, 32, (1.1, 1.85), "pw:N=2048,K=512,crc=0xf13,crc_width=12"),
-    Size(128, 64, 32, (3.15, 4.6), "5g:N=128,K=64,crc=0x65,crc_width=7"),
-    Size(256, 128, 64, (2.55, 3.45), "5g:N=256,K=128,crc=0xf13,crc_width=12"),
-    Size(512, 256, 64, (2.15, 3.1), "5g:N=512,K=256,crc=0xf13,crc_width=12"),
-    Size(1024, 512, 64, (1.9, 2.7), "5g:N=1024,K=512,crc=16"),
-    Size(80, 64, 32, (5.05, 6.45), "5g:N=128,K=64,crc=0x9b,crc_width=8,E=80,matching=shorten"),
-    Size(160, 128, 32, (4.4, 5.35), "5g:N=256,K=128,crc=0x3d9,crc_width=10,E=160,matching=shorten"),
-    Size(320, 256, 32, (4.1, 5.0), "5g:N=512,K=256,crc=0x3d9,crc_width=10,E=320,matching=shorten"),
-    Size(
-        640, 512, 32, (3.75, 4.55), "5g:N=1024,K=512,crc=0xf13,crc_width=12,E=640,matching=shorten"
-    ),
+    Size(256, 64, 64, (2.15, 3.35), 0x949),
+    Size(512, 128, 64, (1.6, 2.6), 0x1C65),
+    Size(1024, 256, 64, (1.25, 2.25), 0x18AD),
+    Size(2048, 512, 32, (1.1, 1.85), 0x138B),
+    Size(128, 64, 32, (3.15, 4.6), 0xE5),
+    Size(256, 128, 64, (2.55, 3.45), 0x1B3D),
+    Size(512, 256, 64, (2.15, 3.1), 0x13FF),
+    Size(1024, 512, 64, (1.9, 2.7), 0x11021),
+    Size(80, 64, 32, (5.05, 6.45), 0x1F3),
+    Size(160, 128, 32, (4.4, 5.35), 0x6A1),
+    Size(320, 256, 32, (4.1, 5.0), 0x5CD),
+    Size(640, 512, 32, (3.75, 4.55), 0x1063),
 ]
 
 
@@ -113,17 +122,17 @@ def show_times(sizes: list[Size], options: argparse.Namespace) -> None:
         print(f"\nLeast {min(ratios):.3g}, geometric mean {statistics.geometric_mean(ratios):.3g}")
 
 
-def show_blers(sizes: list[Size], errors: int) -> None:
-    show(["(E, K)", "Eb/N0", "Target", "Errors", "BLER", "95% interval"])
-    show(["---", *["--:"] * 5])
+def show_blers(sizes: list[Size]) -> None:
+    print("Our BLER, and the upper end of its 95% interval, at the Eb/N0 for each target\n")
+    show(["Code", *(f"{target:.0e}" for target in TARGETS)])
+    show(["---", "--:", "--:"])
     for size in sizes:
-        for ebn0, target in zip(size.ebn0s, TARGETS, strict=True):
+        cells = []
+        for ebn0, frames in zip(size.ebn0s, TARGETS.values(), strict=True):
             work = size.code, f"biawgn:ebn0={ebn0}", f"ascl:L={size.L}"
-            frames = round(errors / target)
             [record] = polarlab.run(*work, frames=frames, seed=2025, workers=1, progress=False)
-            point = [f"({size.E},{size.K})", str(ebn0), f"{target:.0e}", str(record.errors)]
-            interval = f"{record.bler_low:.2e} to {record.bler_high:.2e}"
-            show([*point, f"{record.bler:.2e}", interval])
+            cells.append(f"{record.bler:.2e} ({record.bler_high:.2e})")
+        show([f"`{size.code}`", *cells])
 
 
 def main() -> None:
@@ -131,13 +140,12 @@ def main() -> None:
     parser.add_argument("--peer", type=Path, help="the entry's program, timing in nanoseconds")
     parser.add_argument("--one-frame", action="store_true", help="give us one frame at a time")
     parser.add_argument("--blers", action="store_true", help="count our errors instead")
-    parser.add_argument("--errors", type=int, default=100, help="what the target BLER would give")
     parser.add_argument("--repeats", type=int, default=5, help="the number of turns")
     parser.add_argument("--only", type=int, nargs="+", metavar="E", help="only these lengths")
     options = parser.parse_args()
     sizes = [size for size in SIZES if not options.only or size.E in options.only]
     if options.blers:
-        show_blers(sizes, options.errors)
+        show_blers(sizes)
     else:
         show_times(sizes, options)
 
