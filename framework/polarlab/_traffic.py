@@ -115,6 +115,8 @@ class Traffic:
         self._key = f"{whole_seed(seed)}|{code.K}|{code.E}|{self._channel_spec}|"
         self._key += f"sent {sent.identity}|" if sent else ""
         self._transmit = transmitter(code, channel, sent)
+        has_repeats = code.sent is not None and np.bincount(code.sent).max() > 1
+        self._repeats_may_disagree = sent is not None and has_repeats
         self._generators: list[np.random.Generator] = []
         self._latest: tuple[range, Frames] | None = None
 
@@ -159,7 +161,22 @@ class Traffic:
             raise ValueError(
                 f"The channel {self._channel_spec} returned complex numbers, not real LLRs."
             )
+        if self._repeats_may_disagree:
+            self._require_repeats_to_agree(llrs)
         return llrs
+
+    def _require_repeats_to_agree(self, received: NDArray[np.floating]) -> None:
+        """Certain copies of a bit that disagree add up to an erasure, which any codeword fits."""
+        if not (abs(received) >= CERTAIN).any():
+            return
+        zeros, ones = (self.code.mother_llrs(sign * received >= CERTAIN) for sign in (1, -1))
+        if ((zeros > 0) & (ones > 0) & np.isfinite(ones)).any():
+            raise InputError(
+                f"This code repeats bits, and on {self._channel_spec} what is sent gives certain"
+                " copies that disagree. No codeword fits such a frame, but a decoder sees only"
+                " their sum, and would raise false alarms. Use a channel with finite LLRs, or a"
+                " code without repetition."
+            )
 
     def _draw(self, numbers: range) -> Frames:
         code, generators = self.code, self._seeded(numbers)
