@@ -32,9 +32,9 @@ AGAINST_AFF3CT = {
         (Work(HIGH_RATE, 3, "scl:L=8"), None),
     ],
     "adaptive SCL": [
-        (Work(LONG, ebn0, f"{name}:L=32"), "ascl:L=32")
-        for name in ("scl", "ascl")
-        for ebn0 in (2, 3.5)
+        *[(Work(LONG, ebn0, "scl:L=32"), "ascl:L=32") for ebn0 in (2, 3.5)],
+        *[(Work(LONG, ebn0, "ascl:L=32"), None) for ebn0 in (2, 3.5)],
+        (Work(HIGH_RATE, 4.2, "ascl:L=32"), None),
     ],
     "8-bit fast SCL": [(Work(LONG, 2, f"fixed-scl:L={L}"), None) for L in (8, 32)],
     "SC": [(Work(PLAIN, 2.5, "sc"), None)],
