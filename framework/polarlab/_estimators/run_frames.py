@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from polarlab import capabilities
 from polarlab._errors import MalformedError
-from polarlab._link.link import Link, Numbers
+from polarlab._link.link import Link
+from polarlab._link.numbering import Numbers
 from polarlab._parts.interfaces import Decoded
 from polarlab._results.identity import with_nested
 from polarlab._traffic import Frames

@@ -2,10 +2,9 @@
 
 import copy
 import functools
-import hashlib
 import logging
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from types import ModuleType
 from typing import TYPE_CHECKING, Self, cast
 
@@ -18,6 +17,7 @@ from polarlab._codes import rate_matching
 from polarlab._codes.code import Code
 from polarlab._errors import InputError, MalformedError
 from polarlab._link import answers, contradictions
+from polarlab._link.numbering import Numbers, block_seeds, checked_numbers, frames_named
 from polarlab._link.traces import traces_for
 from polarlab._parts import build
 from polarlab._parts.blame import Blame
@@ -38,9 +38,6 @@ from polarlab._traffic import CERTAIN, Frames, Sent, Traffic, page_size, whole_s
 if TYPE_CHECKING:
     from polarlab._trace.trace import Trace, Tracer
     from polarlab._trace.watcher import Watcher
-
-#: One whole number for each frame.
-Numbers = Sequence[int] | NDArray[np.integer]
 
 
 class Link:
@@ -182,7 +179,7 @@ class Link:
             return Blame(kind, part, self._where, may_refuse=True)
 
         def when() -> str:
-            return f"on {_frames_named(numbers)} of {self._channel_spec} with seed {self.seed}"
+            return f"on {frames_named(numbers)} of {self._channel_spec} with seed {self.seed}"
 
         return Blame(kind, part, when)
 
@@ -196,7 +193,7 @@ class Link:
         An answer that contradicts an infinite LLR is a declared failure.
         """
         rows, code = self._checked_rows(llrs, recovered), self.code
-        numbers = _numbers(seeds, len(rows))
+        numbers = checked_numbers(seeds, len(rows))
         if not recovered and (shortcut := self._from_received):
             with self._blame_for_shortcut:
                 if (decoded := shortcut(rows)) is not None:
@@ -207,7 +204,7 @@ class Link:
         else:
             mother = rows.copy() if has_certain_bits else rows  # a decoder may write to its input
         self.prepare()
-        with Blame("decoder", self.decoder, lambda: f"on {_frames_named(numbers)}"):
+        with Blame("decoder", self.decoder, lambda: f"on {frames_named(numbers)}"):
             decoded = answers.joined(self._decide(mother, numbers), self.code)
             if _kernels().exceeds_one(decoded.messages):
                 raise MalformedError(answers.NOT_BITS)
@@ -247,7 +244,7 @@ class Link:
                 f"Each frame has {code.K} message bits and {shapes[1][1]} mother LLRs, but the"
                 f" shapes are {messages.shape} and {llrs.shape}."
             )
-        numbers, differs = _numbers(seeds, count), np.empty(count, np.uint8)
+        numbers, differs = checked_numbers(seeds, count), np.empty(count, np.uint8)
         self.prepare()
         with self.blame("decoder", self.decoder, numbers):
             if self._watcher:
@@ -332,7 +329,10 @@ class Link:
         """
         if self.code.block is not self.code or self.code.filler:
             return None
-        return getattr(self._prepared.function, "from_received", None)
+        function = self._prepared.function
+        # Only its own class may offer it: a wrapper that passes attributes on would be bypassed.
+        method = getattr(type(function), "from_received", None)
+        return None if method is None else functools.partial(method, function)
 
     @functools.cached_property
     def _blame_for_shortcut(self) -> Blame:
@@ -361,27 +361,11 @@ class Link:
         return answers.checked(answer, self.code.block, len(blocks), self._traces.provided)
 
     def _seeds(self, numbers: Numbers) -> NDArray[np.uint64] | None:
-        """One for each block, if the decoder takes them: SplitMix64 at the block's number."""
+        """One for each block, if the decoder takes them."""
         if not self._prepared.takes_seeds:
             return None
-        if isinstance(numbers, range):
-            numbers = np.arange(numbers.start, numbers.stop, numbers.step)
-        text = f"decoder|{self.seed}|{self.code.K}|{self.code.E}|{self._channel_spec}"
-        key = np.uint64(int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]))
-        segments = np.arange(self.code.segments, dtype=np.uint64)
-        blocks = np.asarray(numbers, np.uint64)[:, None] * np.uint64(len(segments)) + segments
-        state = blocks.ravel() * np.uint64(0x9E3779B97F4A7C15) + key
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-            state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
-        return state
-
-
-def _frames_named(numbers: Numbers) -> str:
-    if len(numbers) == 1:
-        return f"frame {numbers[0]}"
-    if isinstance(numbers, range):
-        return f"frames {numbers[0]} to {numbers[-1]}"
-    return f"frames from {numbers[0]} on"
+        stream = f"decoder|{self.seed}|{self.code.K}|{self.code.E}|{self._channel_spec}"
+        return block_seeds(stream, numbers, self.code.segments)
 
 
 @functools.cache
@@ -397,17 +381,6 @@ def _has_certain_bits(rows: Llrs) -> bool:
     if math.isnan(largest):
         raise InputError(f"Frame {np.isnan(rows).any(axis=1).argmax()} holds a NaN.")
     return largest >= CERTAIN
-
-
-def _numbers(seeds: Numbers | None, count: int) -> Numbers:
-    if seeds is None:
-        return range(count)
-    if isinstance(seeds, range) and len(seeds) == count and min(seeds[0], seeds[-1]) >= 0:
-        return seeds
-    numbers = np.ravel(seeds)
-    if len(numbers) != count or numbers.dtype.kind not in "iu" or numbers.min() < 0:
-        raise InputError(f"seeds must hold a whole number from 0 on for each of {count} frames.")
-    return numbers
 
 
 def link(

@@ -95,6 +95,13 @@ def _law(channel: Channel, code: Code, transmit: Transmit) -> None:
             trials = len(sample) if capabilities.is_memoryless(channel) else len(bits)
             _density_fits(density, sample, trials, bit)
         density.require_symmetry()
+    if capabilities.has_symbols(channel):
+        symbols = channel.symbols(code)
+        kinds = symbols.bit_of_position(code.E)
+        for kind in np.unique(kinds):
+            # The bits of a frame may be dependent, so only the frames count as trials.
+            sample = support[:, kinds == kind].ravel()
+            _density_fits(symbols.densities[kind], sample, len(bits), bit=0)
 
 
 def _leans(scores: Floats) -> bool:

@@ -2,6 +2,9 @@
 
 import hashlib
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -82,3 +85,20 @@ def test_whole_orders_are_the_same_everywhere(name, N, channel, digest):
     for one in (design, type(design)(N, N // 2, Elsewhere(channel))):
         order = one.order_for(polarlab.Code(N, range(N // 2)))
         assert hashlib.sha256(order.astype("<i8").tobytes()).hexdigest()[:12] == digest
+
+
+@pytest.mark.slow
+def test_designs_for_qam_do_not_depend_on_the_instructions_that_numpy_uses():
+    """numpy's exp and log differ in their last bits between its scalar and its vector code."""
+    script = (
+        "import polarlab\n"
+        "for name in ('de', 'ga', 'mc'):\n"
+        "    spec = f'{name}:N=64,K=32,channel=(qam:M=64,ebn0=9,fading=rayleigh,rician=2)'\n"
+        "    print(polarlab.expand('code', spec)[0].order_for(polarlab.Code(64, range(32))))"
+    )
+    features = np.show_config("dicts")["SIMD Extensions"].get("found", [])
+    orders = [
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | setting)
+        for setting in ({}, {"NPY_DISABLE_CPU_FEATURES": " ".join(features)})
+    ]
+    assert orders[0] == orders[1]

@@ -15,7 +15,8 @@ from polarlab._errors import MalformedError
 from polarlab._estimators.importance.pieces import Findings, PilotRun, Round
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Clock, Pieces
-from polarlab._link.link import Link, Numbers
+from polarlab._link.link import Link
+from polarlab._link.numbering import Numbers
 from polarlab._parts.interfaces import Decoded, Llrs
 from polarlab._parts.naming import name_of, spec_of
 from polarlab.sampling import Check, Draw, Examples, Repeats, Survey
