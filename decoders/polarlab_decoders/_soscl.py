@@ -24,6 +24,8 @@ Llrs = NDArray[np.float32]
 _LIST_BITS = 1 << 22
 #: The seed of the frames to which the probability is fitted. No run is likely to use it.
 _SEED = 0x50F7_CA11
+#: The channel itself gets this many times the frames of one SNR, as confident errors are rare.
+_ROUNDS = 16
 
 
 def _dropped_weight(metric: float, cut: float, kept: bool) -> float:
@@ -193,6 +195,11 @@ def _correction(
     correction = _gaussian_correction(code.block, L)
     if channel is None:
         return correction
-    sent = polarlab.frames(code.frame, channel, _SEED, range(4 * _frames_to_fit(code, L)))
-    blocks = sent.llrs.reshape(-1, code.N), sent.codewords.reshape(-1, code.N)
-    return correction.refined(*_SoftList(code, L).examples(*blocks))
+    decoder, count, rounds = _SoftList(code, L), _frames_to_fit(code, L), []
+    for first in range(0, _ROUNDS * count, count):
+        sent = polarlab.frames(code.frame, channel, _SEED, range(first, first + count))
+        blocks = sent.llrs.reshape(-1, code.N), sent.codewords.reshape(-1, code.N)
+        rounds.append(decoder.examples(*blocks))
+        if not rounds[0][1].any():  # more frames would teach little
+            break
+    return correction.refined(*calibration.joined(rounds))
