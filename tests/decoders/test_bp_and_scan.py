@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import polarlab
+import reference
 from polarlab.kit import plain
 from polarlab.maths.linear import code_from_parity_check
 
@@ -65,3 +66,31 @@ def test_on_a_parity_check_matrix_bp_peels_erasures_and_declares_a_stopping_set(
     holds_one = (stopping_sets <= erased[:, None]).all(axis=2).any(axis=1)
     assert (decoded.failed == holds_one).all()
     assert (decoded.messages == sent.messages)[~holds_one].all()
+
+
+def sum_product(H, llrs, iterations):
+    """The tanh rule on a dense matrix, for all frames at once. It returns the decisions."""
+    decided, going = np.zeros(llrs.shape, bool), np.arange(len(llrs))
+    checks, positions = np.nonzero(H)
+    at_position = np.eye(H.shape[1])[positions]
+    messages, totals = np.zeros((len(llrs), len(checks))), np.float64(llrs)
+    for _ in range(iterations):
+        factors = np.tanh((totals[:, positions] - messages) / 2).reshape(len(going), len(H), -1)
+        others = (factors.prod(axis=2, keepdims=True) / factors).reshape(messages.shape)
+        messages = 2 * np.arctanh(others.clip(-1 + 1e-15, 1 - 1e-15))
+        totals = llrs[going] + messages @ at_position
+        decided[going] = totals < 0
+        fails = (decided[going] @ H.T % 2).any(axis=1)
+        going, messages, totals = going[fails], messages[fails], totals[fails]
+    return decided
+
+
+def test_on_the_ccsds_code_bp_loses_the_frames_that_the_tanh_rule_does(lab):
+    path = reference.path("other/ldpc_ccsds_128_64_H.txt")
+    code = polarlab.code(f"file:path={path},kind=parity-check")
+    sent = lab.draw(code, "biawgn:ebn0=3", 1500)
+    decoded = lab.decode("bp", code, sent.llrs)
+    lost = decoded.failed | (decoded.messages != sent.messages).any(axis=1)
+    truly_lost = (sum_product(np.loadtxt(path, int), sent.llrs, 50) != sent.codewords).any(axis=1)
+    assert lost.mean() == pytest.approx(0.06, abs=0.02)
+    assert (lost != truly_lost).sum() <= 2  # rounding can tip a frame that wanders for long
