@@ -26,6 +26,7 @@ DECODERS = [
     "sci",
     "bp",
     "bp:scale=0.9375",
+    "bp-list:L=8",
     "scan:iterations=4",
     "fano",
     "osd:order=2",

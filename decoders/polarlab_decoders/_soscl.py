@@ -79,7 +79,7 @@ class SoftOutputScl(ListReach):
 
         self.check(code, channel)
         ties_fail = options.needs_unique_answer(self.guess, channel)
-        decoder, correction = _SoftList(code, self.L), calibration.Correction()
+        decoder, correction = _SoftList(code, self.L), None
         drops_paths = self.L.bit_length() <= len(code.information)
         if self.calibrate and drops_paths:
             correction = _correction(code, channel, self.L)
@@ -116,13 +116,16 @@ class _SoftList:
         return [slice(start, start + self._step) for start in range(0, max(frames, 1), self._step)]
 
     def decode(
-        self, llrs: Llrs, correction: calibration.Correction, with_cost: bool
+        self, llrs: Llrs, correction: calibration.Correction | None, with_cost: bool
     ) -> dict[str, NDArray[Any]]:
         from polarlab_decoders._kernels import soft_list
 
         final = self._scl(llrs, cost=with_cost)
-        evidence = self._evidence(llrs, final)
-        unvisited = evidence.unvisited + correction(evidence)
+        if correction is None:
+            unvisited = soft_list.log_sums(final.minima[0], final.sums, self._charges)
+        else:
+            evidence = self._evidence(llrs, final)
+            unvisited = evidence.unvisited + correction(evidence)
         chosen = np.arange(len(llrs)), final.passed.argmax(axis=1)
         metrics = np.where(final.passed, final.metrics, np.float32(np.inf))
         probability, rest = soft_list.weigh(metrics, unvisited - self._crc_charge)

@@ -119,6 +119,7 @@ def test_kernels_equal_their_twins_on_narrower_vectors(features):
     files = [
         Path(__file__).with_name(f"test_{x}.py") for x in ("bp_and_scan", "fixed_point", "soscl")
     ]
+    files += Path(__file__).parents[1].glob("framework/kit/test_*bp.py")
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", "twin", *files]
     result = subprocess.run(command, env=os.environ | cpu, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout

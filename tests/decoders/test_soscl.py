@@ -93,7 +93,9 @@ def errors_in_confident_frames(report):
     ("spec", "channel", "L"),
     [
         ("rm:r=3,m=7", "biawgn:ebn0=2", 1),
-        ("rm:r=3,m=6,crc=6,E=56,matching=puncture", "biawgn:ebn0=3", 2),
+        pytest.param(
+            "rm:r=3,m=6,crc=6,E=56,matching=puncture", "biawgn:ebn0=3", 2, marks=pytest.mark.slow
+        ),
         pytest.param("rm:r=4,m=8,crc=6", "biawgn:ebn0=2", 4, marks=pytest.mark.slow),
         pytest.param("rm:r=3,m=7", "bec:epsilon=0.42", 4, marks=pytest.mark.slow),
     ],
