@@ -4,7 +4,7 @@ import attrs
 
 import polarlab
 from polarlab import limits
-from polarlab_decoders._shared import iterative, options
+from polarlab_decoders._shared import iterative
 
 #: The most ones in a parity-check matrix. The messages take up to 64 bytes for each.
 EDGES = 1 << 22
@@ -36,8 +36,12 @@ class Bp(iterative.Iterative):
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
         if code.checks is None:
             super().check(code, channel)
+        elif self.guess:
+            raise polarlab.InputError(
+                "On a parity-check matrix bp declares every frame that does not converge, so guess"
+                " has no effect. Use sci:guess=true."
+            )
         else:
-            options.refuse_idle_guess(self.guess, channel)
             limits.require("The number of ones in H for bp", len(code.checks.sources), EDGES)
 
     def prepare(self, code: polarlab.Code, channel: polarlab.Channel | None) -> iterative.Decode:
