@@ -1,4 +1,10 @@
-"""The K best bit channels at a design point, by three measures."""
+"""The K best bit channels at a design point, by three measures.
+
+Scores are kept as logarithms, so that they still rank where a probability would round to 0 or 1.
+They use only the arithmetic that IEEE 754 fixes (`maths.portable`). A channel's own numbers may
+differ in their last bits between machines, so they are first rounded to about 10 digits, or to 7
+for `de` on a continuous channel.
+"""
 
 import abc
 import functools

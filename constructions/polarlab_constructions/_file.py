@@ -35,7 +35,7 @@ def _source(path: str) -> _Source:
 
 @attrs.frozen
 class File(Request):
-    """A code file, a list of rows, a reliability order, a 0/1 mask, or a binary matrix.
+    """A code file, a list of indices, a reliability order, a 0/1 mask, or a binary matrix.
 
     The file may be text, CSV, JSON, NumPy, MATLAB, Octave, alist, AFF3CT's or a subcode's
     specification. What its content settles is reported; for anything else, the message names the
@@ -52,8 +52,8 @@ class File(Request):
         if isinstance(reading.content, polarlab.Code):
             if self.K not in (None, reading.content.K):
                 raise polarlab.InputError(
-                    f"{self.path} fixes a code of {reading.content.K} bits, so K cannot pick rows."
-                    " Leave K out: a CRC or E then takes its rows from those bits."
+                    f"{self.path} fixes a code of {reading.content.K} bits, so K cannot change it."
+                    " Leave K out: a CRC or E then takes its share of those bits."
                 )
             self._settle(reading, reading.doubt)
             return reading.content
@@ -77,7 +77,7 @@ class File(Request):
     def _payload(self, N: int, most: int) -> int:
         if self.K is None or most < self.K:
             raise polarlab.InputError(
-                f"{self.path} holds an order of {N} rows. Give K=, from 1 to {most}."
+                f"{self.path} holds an order of {N} bits. Give K=, from 1 to {most}."
             )
         return self.K
 

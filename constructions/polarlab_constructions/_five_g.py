@@ -17,7 +17,7 @@ def reliability_order(N: int) -> NDArray[np.int64]:
 
 @attrs.frozen
 class FiveG(Sized):
-    """The K most reliable rows in the order of 3GPP TS 38.212, Table 5.3.1.2-1.
+    """The K most reliable bit channels in the order of 3GPP TS 38.212, Table 5.3.1.2-1.
 
     This is the order alone, as the paper uses it, with any CRC or none.
 

@@ -12,9 +12,9 @@ from polarlab_constructions._shared.sized import Sized
 
 @attrs.frozen
 class Pac(Sized):
-    """Arikan's PAC code: the K heaviest rows, ties by PW, behind a convolution.
+    """Arikan's PAC code: a convolution, and the Reed-Muller profile with ties settled by PW.
 
-    The message fills v on those rows, and u_i = sum of c_j v_(i-j). The binary digits of `poly`
+    The message fills v on the K indices, and u_i = sum of c_j v_(i-j). The binary digits of `poly`
     are c_0 c_1 ...: 133 is 1011011.
 
     >>> Pac(N=8, K=4, poly=7).build().constraints

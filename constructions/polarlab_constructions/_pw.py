@@ -20,9 +20,9 @@ def polarization_weights(N: int, beta: float = FOURTH_ROOT_OF_TWO) -> NDArray[np
 
 @attrs.frozen
 class Pw(Sized):
-    """The K rows of greatest polarization weight.
+    """The K bit channels of greatest polarization weight.
 
-    A row's weight is the sum of beta^j over the ones j of its index. Ties go to the later row.
+    The weight of an index is the sum of beta^j over its binary ones j. Ties go to the later index.
 
     >>> Pw(N=8, K=4).build().information.tolist()
     [3, 5, 6, 7]

@@ -20,7 +20,7 @@ class RandomFrozenBits:
 
 @attrs.frozen
 class Rm:
-    """The Reed-Muller code RM(r, m): the rows of weight at least 2^(m - r).
+    """The Reed-Muller code RM(r, m): the transform's rows of weight at least 2^(m - r).
 
     >>> Rm(r=1, m=3).build().information.tolist()
     [3, 5, 6, 7]
@@ -48,7 +48,7 @@ class Rm:
 
 @attrs.frozen
 class DynamicRm(Rm, RandomFrozenBits):
-    """The rows of RM(r, m), with each frozen bit a random sum of earlier information bits.
+    """RM(r, m), with each frozen bit a random sum of earlier information bits.
 
     >>> DynamicRm(r=3, m=7).build().K
     64

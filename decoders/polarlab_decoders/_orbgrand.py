@@ -1,4 +1,17 @@
-"""Guessing the noise in the order of the bits' reliability ranks."""
+"""Guessing the noise in the order of the bits' reliability ranks.
+
+Sets of bits are flipped in increasing order of the sum of rank + c. The `1-line` model takes
+c = max(round(r / b - 1), 0), where r is the frame's least |LLR| and b the slope from it to the
+middle one. Of sets with one sum, the smaller come first. Both rules are those of the authors'
+software (github.com/kenrduffy/GRAND-MATLAB). The following ones are polarlab's own:
+
+- Sets with one sum and one size come in lexicographic order. None is skipped for its parity.
+- Of equal |LLR|s, the earlier position has the lower rank. An LLR of 0 is decided as 1.
+- If b is 0, as on the BSC, `1-line` tries all sets of one size before any larger one.
+- Punctured bits are eliminated from the checks, repeats are summed, and a bit with an infinite LLR
+  is never flipped. None of these takes a rank of its own.
+- The best guess of an abandoned frame is its hard decision on an information set.
+"""
 
 from collections.abc import Callable
 from typing import ClassVar, Literal

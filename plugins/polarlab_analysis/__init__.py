@@ -50,7 +50,7 @@ def polarlab_bounds() -> dict[str, type]:
 
 @polarlab.hookimpl
 def polarlab_code_facts() -> dict[str, Callable[[polarlab.Code], str]]:
-    return {"Minimum distance": distance_line, "Lightest words": count_line}
+    return {"Minimum distance": distance_line, "Multiplicity": count_line}
 
 
 @polarlab.hookimpl

@@ -18,7 +18,7 @@ class Rank:
 
     A frame's rank is the sent path's worst place in the list at any information bit. `exceeds[k]`
     is the share of frames whose rank is over `sizes[k]`, lost ones included. It overstates how
-    often that shorter list loses the path, as the shorter list also drops some of its rivals.
+    often that shorter list loses the path, as the shorter list also drops competing paths.
 
     >>> counts = Rank().count_ranks(np.array([[1, 1], [3, 2], [2, 0], [1, 1]]))
     >>> report = Rank().report(counts, frames=4)

@@ -1,4 +1,12 @@
-"""The full effort: first the points that the claims rest on, cheapest first, then the rest."""
+"""The full effort: first the points that the claims rest on, cheapest first, then the rest.
+
+A point stops at 30 errors, or at up to 1,000 where they are cheap, and after 2^28 frames at most. A
+curve ends under 1e-5 for (128,64) and 1e-6 for (512,256), or at its figure's edge.
+
+The (512,256) curves of the claims are then run again in exact arithmetic with the sampler `auto`,
+near each BLER that decides a claim. Such a point goes to a precision between 7% and 25%, as its
+claim needs, or with L = 1024 to a cap on its decodings. These points take about 35 minutes.
+"""
 
 import itertools
 from collections.abc import Collection, Iterator

@@ -35,7 +35,7 @@ def page_end(lab: Lab) -> str:
         f'<img src="images/paper/{name}" alt="{", ".join(codes)}" width="600">\n'
         for name, codes in EXACT.items()
     )
-    claims = report.markdown(_claims.check(lab))
+    claims = report.claim_tables(_claims.check(lab))
     points = "### The exact (512,256) points\n"
     return "\n".join(["\n## Claims\n", claims, points, *exact, "## Figures\n", *pictures])
 

@@ -48,7 +48,7 @@ def _advice(code: polarlab.Code) -> str:
     weights = polar.row_weights(code.N)
     if weights[code.information].min() > weights[code.frozen_mask].max() and not code.constraints:
         return "ae suits a Reed-Muller code."
-    return "No decoder here suits it. Rows designed for the channel, as by de, need a short list."
+    return "No decoder here suits it. A code designed by de needs only a short list."
 
 
 def peak_entropy(code: polarlab.Code) -> float:

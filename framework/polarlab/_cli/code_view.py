@@ -60,7 +60,7 @@ def _description(code: Code) -> Iterator[tuple[str, str]]:
     if code.segments > 1:
         extra = f"filler bits: {code.filler}, padding bits: {code.padding}"
         yield "Segments", f"{code.segments} blocks as below ({extra})"
-    yield "Information", f"{len(code.information)} rows, 0-based: {_runs(code.information)}"
+    yield "Information", f"{len(code.information)} bits, 0-based: {_runs(code.information)}"
     yield "Frozen", _frozen(code)
     if code.crc:
         yield "CRC", _crc(code.crc, is_interleaved=code.interleaver is not None)
@@ -96,7 +96,7 @@ def _crc(crc: Crc, is_interleaved: bool) -> str:
 def _partitions(code: Code, crc_bits: int) -> str:
     edges = itertools.pairwise([0, *code.partitions.tolist(), code.N])
     return "\n".join(
-        f"rows {start}-{end - 1}: {rows - crc_bits} payload bits, then its CRC"
+        f"bits {start}-{end - 1}: {rows - crc_bits} payload bits, then its CRC"
         for (start, end), rows in zip(edges, row_counts(code), strict=True)
     )
 
@@ -104,8 +104,8 @@ def _partitions(code: Code, crc_bits: int) -> str:
 def _frozen(code: Code) -> str:
     rows, dynamic = code.N - len(code.information), code.constraints.rows.tolist()
     if not dynamic:
-        return f"{rows} rows, all 0" if rows else "none"
-    lines = [f"{rows} rows, {len(dynamic)} of them dynamic"]
+        return f"{rows} bits, all 0" if rows else "none"
+    lines = [f"{rows} bits, {len(dynamic)} of them dynamic"]
     for row in dynamic[:_CONSTRAINTS_SHOWN]:
         terms = [f"u{source}" for source in code.constraints[row]]
         if len(terms) > _TERMS_SHOWN:

@@ -76,10 +76,10 @@ def _aff3ct(code: Code) -> bytes:
     if code.constraints:
         raise InputError(
             "AFF3CT's frozen-bit file cannot hold dynamic frozen bits. Export the generator,"
-            " or add dynamic=none for the same rows with static ones."
+            " or add dynamic=none for the same frozen set with static ones."
         )
     if code.crc or code.sent is not None or code.segments > 1:
-        _log.warning("The file holds the rows alone: not the CRC, rate matching or segments.")
-    _log.info(f"The file's order is meant only for {len(code.information)} information rows.")
+        _log.warning("The file holds only the frozen set: no CRC, rate matching or segments.")
+    _log.info(f"The file's order is meant only for {len(code.information)} information bits.")
     rows = np.concatenate([np.flatnonzero(code.frozen_mask), code.information])[::-1]
     return f"{code.N}\nawgn\n*\n{' '.join(map(str, rows.tolist()))}\n".encode()

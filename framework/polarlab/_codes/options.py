@@ -44,8 +44,8 @@ class CodeOptions:
         f"{', '.join(POLYNOMIALS)}, or a polynomial with its leading term: 0xe21, [1,0,1,1].",
         converter=_polynomial,
     )
-    freeze: tuple[int, ...] | None = parameter(None, "Information rows to freeze.")
-    unfreeze: tuple[int, ...] | None = parameter(None, "Frozen rows to make information.")
+    freeze: tuple[int, ...] | None = parameter(None, "Information bits to freeze, by index.")
+    unfreeze: tuple[int, ...] | None = parameter(None, "Frozen bits to free, by index.")
     dynamic: str | tuple[int, ...] | None = parameter(
         None,
         "Frozen bits: none, random, or a convolution: 133 (octal), [1,1,1].",
@@ -62,7 +62,7 @@ class CodeOptions:
     )
     partitions: int | tuple[int, ...] | None = parameter(
         None,
-        "Equal parts, or the rows to cut at, as [96,160]; each part ends with a crc.",
+        "Equal parts, or the indices to cut at, as [96,160]; each part ends with a crc.",
         added=True,
     )
     # Reading a spec turns this into K, so a finished construction never holds it.
@@ -126,7 +126,7 @@ class EditedConstruction:
             code = attrs.evolve(code, message_map=message_map, checks=given.checks)
         if code.systematic and len(code.partitions):
             logging.getLogger("polarlab").warning(
-                "A systematic code holds its CRCs in the codeword, which depends on later rows:"
+                "A systematic code holds its CRCs in the codeword, which depends on later bits:"
                 " a decoder cannot check them at the ends of the partitions."
             )
         return code
@@ -146,13 +146,13 @@ class EditedConstruction:
             if len(useless) and len(rows) <= crc_bits + own.crc_bits:
                 raise InputError(
                     f"E={self.options.E} with matching={self.options.matching} leaves {len(rows)}"
-                    f" of this code's {len(own.information)} information rows, and so no payload."
+                    f" of this code's {len(own.information)} information bits, and so no payload."
                 )
             return rows
         wanted, room = len(own.information) + crc_bits, own.N - len(useless)
         if wanted > room:
             raise InputError(
-                f"K={payload} with {crc_bits} CRC bits needs {wanted} rows, but only {room} exist."
+                f"K={payload} with {crc_bits} CRC bits needs {wanted} bit channels, but has {room}."
             )
         if capabilities.has_order_for(self.construction):
             stand_in = np.setdiff1d(np.arange(own.N), useless)[-payload:]
@@ -171,14 +171,14 @@ class EditedConstruction:
         enough = bisect.bisect_left(sizes, wanted, hi=len(sizes) - 1, key=lambda K: len(usable(K)))
         rows = usable(sizes[enough])
         if len(rows) != wanted:
-            raise InputError(f"This construction has no set of exactly {wanted} usable rows.")
+            raise InputError(f"This construction has no set of exactly {wanted} usable bits.")
         return rows
 
     def _constrained(self, own: Code, rows: Indices) -> Code:
         """`own` on a new information set, with the frozen bits that the options ask for."""
         dynamic, same_rows = self.options.dynamic, np.array_equal(rows, own.information)
         if not same_rows and (own.interleaver is not None or own.sent is not None):
-            raise InputError("The rows of a code with its own interleaver or E cannot be edited.")
+            raise InputError("A code with its own interleaver or E cannot change its frozen set.")
         if dynamic is None and same_rows:
             return own
         if dynamic is None and capabilities.has_on_rows(self.construction):
@@ -212,7 +212,7 @@ def _cannot_grow(part: Any, options: CodeOptions, useless: Indices, error: Excep
     causes = [] if options.crc is None else ["crc"]
     if len(useless):
         causes.append(f"matching={options.matching}")
-    need = f"With {' and '.join(causes)}, this code needs more information rows to keep K={part.K}"
+    need = f"With {' and '.join(causes)}, this code needs more information bits to keep K={part.K}"
     if attrs.fields(type(part)).K.default is None:  # it may be given K, and says why not this one
         return InputError(f"{need}. {error}")
     return InputError(
@@ -259,11 +259,11 @@ def _cuts(N: int, options: CodeOptions) -> tuple[int, ...]:
     if isinstance(parts, Sequence):
         return tuple(parts)
     if parts > N:
-        raise InputError(f"N={N} rows cannot be cut into partitions={parts}.")
+        raise InputError(f"N={N} bits cannot be cut into partitions={parts}.")
     if N % parts:
         nearest = ",".join(str(k * N // parts) for k in range(1, min(parts, 9)))
         raise InputError(
-            f"N={N} rows cannot be cut into {parts} equal parts. Give the cuts, as"
+            f"N={N} bits cannot be cut into {parts} equal parts. Give the cuts, as"
             f" partitions=[{nearest}{',...' if parts > 9 else ''}]."
         )
     return tuple(range(N // parts, N, N // parts))
@@ -280,5 +280,5 @@ def _edited(rows: Indices, N: int, useless: Indices, options: CodeOptions) -> In
         ("unfreeze", np.intersect1d(unfreeze, useless), "rate matching must keep frozen"),
     ):
         if len(wrong):
-            raise InputError(f"{name} names row {wrong[0]}, which {reason}.")
+            raise InputError(f"{name} names bit {wrong[0]}, which {reason}.")
     return np.union1d(np.setdiff1d(rows, freeze), unfreeze)

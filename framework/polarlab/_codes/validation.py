@@ -60,7 +60,7 @@ def _require_partitions(code: Layout) -> None:
         return
     if cuts[0] < 1 or cuts[-1] >= code.N or not np.diff(cuts).all():
         raise InputError(
-            f"partitions lists the rows at which a new part begins: each once, from 1 to"
+            f"partitions lists the indices at which a new part begins: each once, from 1 to"
             f" {code.N - 1}, so without 0 and N."
         )
     if code.interleaver is not None:
@@ -73,9 +73,9 @@ def _require_partitions(code: Layout) -> None:
     advice = "Take fewer parts or a shorter CRC."
     if len(code.information) // parts > r:
         even = code.information[np.arange(1, parts) * len(code.information) // parts]
-        advice = f"partitions=[{','.join(map(str, even))}] shares the information rows evenly."
+        advice = f"partitions=[{','.join(map(str, even))}] shares the information bits evenly."
     raise InputError(
-        f"The partition of rows {edges[k]} to {edges[k + 1] - 1} has {counts[k]} information rows,"
+        f"The partition of bits {edges[k]} to {edges[k + 1] - 1} has {counts[k]} information bits,"
         f" which leaves no payload beside a CRC of {r} bits. {advice}"
     )
 
@@ -85,7 +85,7 @@ def _require_sizes(code: Layout) -> None:
         raise InputError("A code has segments >= 1, 0 <= filler < segments and padding >= 0.")
     if code.K < 1:
         rows, crc = len(code.information), f" and a CRC of {code.crc_bits} bits" if code.crc else ""
-        raise InputError(f"With {rows} information rows{crc}, no payload is left.")
+        raise InputError(f"With {rows} information bits{crc}, no payload is left.")
     limits.require("E", code.E, limits.SENT_BITS)
     limits.require("N times the number of segments", code.N * code.segments, limits.SENT_BITS)
 
@@ -149,4 +149,4 @@ def _require_rate_matching(code: Layout) -> None:
         pairs[:, 0] |= pairs[:, 1]
     if can_be_one[code.shortened].any():
         position = code.shortened[can_be_one[code.shortened]][0]
-        raise InputError(f"Shortened position {position} depends on a row that is not frozen to 0.")
+        raise InputError(f"Shortened position {position} depends on a bit that is not frozen to 0.")

@@ -27,7 +27,7 @@ def check_construction(trial: Trial) -> None:
         if max(code.K, code.E) <= _LARGEST_MATRIX:
             require(
                 gf2.rank(code.generator) == code.K,
-                "two messages send the same bits. Freeze the rows that puncturing leaves useless.",
+                "two messages send the same bits. Freeze the bits that puncturing leaves useless.",
             )
         if capabilities.has_on_rows(construction):
             require(

@@ -102,16 +102,16 @@ class Rcu:
 class MetaConverse:
     """The meta-converse: no code does better, with any decoder.
 
-    The `best` output law is the best of (W(y|0)^s + W(y|1)^s)^(1/s) over s, and on the BEC the
-    best of all laws. The `capacity`-achieving law is s = 1, and gives a weaker bound.
+    The `best` output distribution is the best of (W(y|0)^s + W(y|1)^s)^(1/s) over s, and on the
+    BEC the best of all. The `capacity`-achieving one has s = 1, and gives a weaker bound.
     """
 
-    output: Literal["best", "capacity"] = polarlab.parameter("best", "The output law.")
+    output: Literal["best", "capacity"] = polarlab.parameter("best", "The output distribution.")
 
     @property
     def label(self) -> str:
-        law = "optimised" if self.output == "best" else "capacity-achieving"
-        return f"meta-converse ({law} output law)"
+        choice = "optimised" if self.output == "best" else "capacity-achieving"
+        return f"meta-converse ({choice} output distribution)"
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel) -> None:
         require_alike_bits(self, code, channel)

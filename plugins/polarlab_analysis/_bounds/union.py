@@ -1,4 +1,4 @@
-"""The union bound, truncated to the lightest codewords."""
+"""The union bound, truncated to the codewords of lowest weight."""
 
 import math
 from typing import ClassVar
@@ -17,10 +17,10 @@ from polarlab_analysis.weights._spectrum import MOST_EFFORT, minimum_weight, wei
 class Union:
     """The truncated union bound: an approximation of one code's ML error floor.
 
-    It is the sum of A_w P_w over the lightest weights w, at most 1. A_w counts codewords, and P_w
+    It is the sum of A_w P_w over the lowest weights w, at most 1. A_w counts codewords, and P_w
     is the chance that ML prefers a given word at distance w. A tie counts half, but in full on an
     erasure channel. With the heavier terms left out it bounds nothing, and is close only where
-    the channel is clean.
+    the SNR is high.
 
     >>> round(Union().bler(polarlab.code("rm:r=1,m=3"), polarlab.channel("bec:epsilon=0.1")), 6)
     0.0014
@@ -60,7 +60,7 @@ class Union:
         found = minimum_weight(code, self.effort)
         if not found.exact:
             raise polarlab.InputError(
-                f"union needs the number of lightest codewords, and effort={self.effort:g} did not"
+                f"union needs the count at the minimum distance, and effort={self.effort:g} did not"
                 " count them all. Raise it, as in union:effort=60."
             )
         return {found.low: found.count}

@@ -17,12 +17,13 @@ def count_line(code: polarlab.Code) -> str:
     """The number of codewords at the minimum distance, or a bound on it."""
     found = minimum_weight(code)
     if found.distance is None:
-        return "unknown, as the distance is"
+        return "unknown, because the distance is unknown"
     is_affine = code.outer_check[1].any()
     where = f"at distance {found.low} from each codeword" if is_affine else f"of weight {found.low}"
+    words = "codeword" if found.count == 1 else "codewords"
     if found.exact:
-        return f"{found.count:,} {where} (exact{_scope(code)})"
-    return f"at least {found.count:,} {where} (a bound{_scope(code)})"
+        return f"{found.count:,} {words} {where} (exact{_scope(code)})"
+    return f"at least {found.count:,} {words} {where} (a bound{_scope(code)})"
 
 
 def _scope(code: polarlab.Code) -> str:

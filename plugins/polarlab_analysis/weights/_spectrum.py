@@ -1,4 +1,10 @@
-"""The low end of a code's weight spectrum, by whichever method reaches it."""
+"""The low end of a code's weight spectrum, by whichever method reaches it.
+
+A code with few codewords, or whose dual has few, gets its whole spectrum (`_exhaustive`). Any other
+is searched within a budget (`_search`), which gives exact counts if it ends and otherwise a lower
+bound on the distance. If the search met no codeword, `_witness` supplies an upper bound. A CRC
+prunes the search only at the last bits, so a long one is what usually exhausts the budget.
+"""
 
 import functools
 import itertools

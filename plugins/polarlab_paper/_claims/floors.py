@@ -1,4 +1,9 @@
-"""Whether other random frozen bits would meet the two claims about RCU, which turn on ML floors."""
+"""Whether other random frozen bits would meet the two claims about RCU, which turn on ML floors.
+
+For each seed, the floor is measured at the Eb/N0 where the code should reach 1e-6. It is the ML
+error rate towards the listed low-weight codewords, to about 4%, and so a lower bound for any
+decoder. The code with the lowest floor is then decoded as the claim says.
+"""
 
 from collections.abc import Iterator
 
@@ -11,7 +16,7 @@ from polarlab_paper._lab import Lab
 
 @attrs.frozen
 class Floors:
-    """The ML errors of a code's light words for seeds 1, 2, ..., where it should reach 1e-6.
+    """ML errors towards low-weight codewords for seeds 1, 2, ..., where it should reach 1e-6.
 
     `bler` is that of `best_code`, which has the lowest of them, under the claim's `decoder`.
     """

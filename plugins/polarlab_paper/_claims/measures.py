@@ -1,4 +1,10 @@
-"""From curves to claims: gaps in dB and ratios of BLERs, each with its 95% interval."""
+"""From curves to claims: gaps in dB and ratios of BLERs, each with its 95% interval.
+
+Two curves are taken as independent, which is cautious, as they see the same noise. A gap is judged
+in exact arithmetic at each BLER that has exact points without doubts on both sides, and elsewhere
+in min-sum. If no BLER of a claim is reached, the gap at the lowest one that is reached is shown,
+and decides nothing.
+"""
 
 from collections.abc import Iterable, Sequence
 

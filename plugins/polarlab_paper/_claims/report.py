@@ -53,11 +53,18 @@ def text(findings: Findings, width: int) -> str:
     return "\n".join([*lines, "", textwrap.fill(_summary(findings), max(width, 40))])
 
 
-def markdown(findings: Findings) -> str:
+def claim_tables(findings: Findings) -> str:
+    """The verdicts alone, in Markdown."""
     lines = [_summary(findings), ""]
     for topic, claims in findings.claims.items():
         rows = [(c.text, _accepted(c), _measured(c), _strong(c) + _reason(c, ": ")) for c in claims]
         lines += _table(topic, ("Claim", "Read as", "Measured", "Verdict"), rows)
+    return "\n".join(lines)
+
+
+def markdown(findings: Findings) -> str:
+    """The verdicts, and then the tables of what our own choices change."""
+    lines = [claim_tables(findings)]
     if cells := [
         (x, all_, f"`{best}`", bler) for x, all_, best, bler in map(_floor_cells, findings.floors)
     ]:

@@ -19,7 +19,7 @@ def short_codes(lab: Lab) -> Figure:
     """BLER of (128,64) codes under SCL, with ML lower bounds.
 
     The arithmetic is exact. 5G is the 5G reliability order with CRC-11. The meta-converse takes
-    the best output law.
+    the best output distribution.
     """
     series = []
     for code in ("proposed", "5G", "dRM"):
@@ -49,7 +49,7 @@ def three_designs(lab: Lab) -> Figure:
 def against_crc_7(lab: Lab) -> Figure:
     """BLER of Code-3 and of a polar code with CRC-7.
 
-    The arithmetic is min-sum. The polar code takes its rows from the 5G reliability order.
+    The arithmetic is min-sum. The polar code follows the 5G reliability order.
     """
     return _duel(lab, "Code-3", "CRC-7", (8, 32, 128))
 
@@ -65,7 +65,7 @@ def against_5g(lab: Lab) -> Figure:
 def against_crc_16(lab: Lab) -> Figure:
     """BLER of Code-1 and of a polar code with CRC-16.
 
-    The arithmetic is min-sum. The polar code takes its rows from the 5G reliability order.
+    The arithmetic is min-sum. The polar code follows the 5G reliability order.
     """
     return _duel(lab, "Code-1", "CRC-16", (32, 128, 1024))
 

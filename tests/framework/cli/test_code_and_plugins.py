@@ -102,7 +102,7 @@ def test_aff3ct_lists_the_information_rows_first(cli):
 
 
 def test_an_export_says_what_it_loses(cli):
-    assert "not the CRC" in cli("code", "5g:N=32,K=8,crc=6", "--export", "aff3ct").err
+    assert "no CRC" in cli("code", "5g:N=32,K=8,crc=6", "--export", "aff3ct").err
     assert (
         "linear part" in cli("code", "nr:link=downlink,A=20,E=108,rnti=1", "--export", "alist").err
     )

@@ -102,7 +102,7 @@ def test_the_minimum_weight_is_that_of_all_codewords():
         ("crc=6,partitions=[0,64]", "without 0 and N"),
         ("crc=6,partitions=[64,128]", "without 0 and N"),
         ("crc=6,partitions=[64,64]", "each once"),
-        ("crc=6,partitions=4", r"rows 0 to 31 has 1 information rows.* partitions=\[\d+,\d+,\d+\]"),
+        ("crc=6,partitions=4", r"bits 0 to 31 has 1 information bits.* partitions=\[\d+,\d+,\d+\]"),
     ],
 )
 def test_cuts_that_cannot_work_are_refused(options, cause):

@@ -62,7 +62,7 @@ def test_bound_json(output):
 
 def test_the_table_says_what_each_column_is(output):
     text = output("bound na meta-converse --N 128 --K 64 --channel biawgn:ebn0=1,2")
-    assert "normal approximation" in text and "optimised output law" in text
+    assert "normal approximation" in text and "optimised output distribution" in text
     assert "1.027e-01" in text and "Eb/N0" in text
 
 

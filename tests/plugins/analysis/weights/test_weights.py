@@ -172,12 +172,12 @@ def test_bad_requests_are_refused():
 @pytest.mark.parametrize(
     ("code", "distance", "count"),
     [
-        ("rm:r=3,m=7", "16 (exact)", "94,488 of weight 16 (exact)"),
+        ("rm:r=3,m=7", "16 (exact)", "94,488 codewords of weight 16 (exact)"),
         ("rm:r=4,m=9,crc=11", "32 (exact)", " of weight 32 (a bound)"),
-        ("5g:N=1024,K=512,crc=24c,dynamic=random", "(bounds)", "unknown, as the distance is"),
+        ("5g:N=1024,K=512,crc=24c,dynamic=random", "(bounds)", "the distance is unknown"),
         ("nr:link=downlink,A=12,E=108,rnti=1", "(exact)", "from each codeword (exact)"),
         (polarlab.Code(4, [3], segments=2), "4 (exact, for one segment)", "for one segment)"),
-        (polarlab.Code(2, [0, 1], sent=[1]), "sent alike)", "1 of weight 0 (exact)"),
+        (polarlab.Code(2, [0, 1], sent=[1]), "sent alike)", "1 codeword of weight 0 (exact)"),
     ],
 )
 def test_each_line_says_whether_it_is_exact(code, distance, count):
