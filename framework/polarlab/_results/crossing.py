@@ -1,4 +1,8 @@
-"""Where a simulated curve crosses a BLER, with a 95% interval. docs/plots.md has the method."""
+"""Where a simulated curve crosses a BLER, with a 95% interval.
+
+The curve is taken to be smooth and monotone, with independent noise at each point. So the margins
+of the two points beside the target add in quadrature.
+"""
 
 import math
 import numbers

@@ -1,4 +1,14 @@
-"""A large code is packed, and kept once in a folder, in a results file of its own."""
+"""A large code is packed, and kept once in a folder, in a results file of its own.
+
+A code is large if it has over 12,000 indices. Its file is `code-DIGEST.jsonl`, named by the first
+20 digits of its digest. Where that file is absent, the code is built from its spec and checked
+against the digest.
+
+The field `packed` is the code file with a string in place of each list of indices. The string holds
+the differences of neighbours as 32-bit integers, all their lowest bytes first, passed through zlib
+and base64. Its `constraints` are three such strings: the constrained indices, their numbers of
+sources, and all the sources.
+"""
 
 import base64
 import itertools

@@ -1,7 +1,18 @@
 """Removals and new labels. They are notes beside the results files, which are never rewritten.
 
 A note covers only the lines that had been read when it was made. So a run that is writing to the
-folder loses nothing, and deleting the note undoes it. docs/results.md has the format.
+folder loses nothing, and deleting the note undoes it.
+
+A note is one JSON object, and notes apply in the order of their file names. Its fields are:
+
+- `type`, which is "polarlab-edit", and `format`, which is 2.
+- `lines`, which maps the name of a results file to the ids of points, and each id to the number of
+  the last line that the note covers.
+- `label`, which replaces the label of the covered `point` lines. If there is none, the point's
+  other covered lines are left out.
+- `files`, which gives each file's number of `lines` and their `sha256`, so that a later file of the
+  same name is not covered.
+- `curves`, which names the points for a person who reads the note.
 """
 
 import datetime

@@ -1,7 +1,11 @@
 """Two approximations to the subspace dimension D_m on the BEC. Neither is a bound.
 
 Both take a bit's erasure to be independent of the past, and a frozen bit that is not erased to
-lower a dimension d with probability 1 - 2^-d, as a random equation would.
+lower a dimension d with probability 1 - 2^-d, as a random equation would. A bit that shortening
+fixes holds on every path, so it leaves the dimension as it is.
+
+The Markov chain cannot predict a BLER. For dRM(4,9) on BEC(0.48) it ends above 0 with probability
+0.026, while ML decoding fails on 0.21 of the frames.
 """
 
 import functools

@@ -66,6 +66,10 @@ class Concentration:
     """P(|D_m - mean| > b n) <= 2 exp(-b^2 n / (2 c^2)), by Azuma's inequality.
 
     D_m depends on n independent outputs, and one of them moves it by at most c = `step` bits.
+    The paper shows c = 1 for the BEC, but it holds on every memoryless channel: D_m is the
+    difference of two entropies of linear maps of independent bits, and one output moves both the
+    same way by at most 1 bit. The paper's weaker bound for discrete channels is reported as
+    `deviation_by_delta`.
 
     >>> round(Concentration(512).probability(0.1), 4), round(Concentration(512).deviation(0.9), 1)
     (0.1546, 55.4)

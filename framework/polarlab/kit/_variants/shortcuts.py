@@ -1,4 +1,15 @@
-"""Which of the kernel's shortcuts leave a variant's decisions as they are."""
+"""Which of the kernel's shortcuts leave a variant's decisions as they are.
+
+- Frozen nodes are taken whole unless there is an `f`, `g`, `extend` or `settle`, a rule that acts
+  at frozen bits, or a limit in exact arithmetic.
+- Hard decisions in nodes of free bits need all of that too. They are also off with `sums` or
+  `minima`, with a `carry` or `survives` that can tell one hard decision from another, and with
+  steering or a check within the node.
+- The metric ceiling is off with `extend`, `settle`, `sums`, `minima`, `shifts`, `flipped` or
+  `cost`.
+- A frame whose LLRs have one magnitude is scaled to 1 only if there is no limit, and no rule but
+  `forks`.
+"""
 
 import numbers
 
