@@ -14,6 +14,9 @@ class Sampler(Protocol):
     The function that `prepare` returns takes a random generator, decodes through `link`, and
     returns independent, unbiased estimates. A sampler that needs a pilot run follows
     `capabilities.Surveys` instead. docs/samplers.md has an example.
+
+    The engine derives the interval from the spread of the estimates. Unless the user limits frames
+    or seconds, it stops after 1,024 of them, so each should rest on some thousands of frames.
     """
 
     def prepare(self, link: "Link", /) -> Draw: ...

@@ -8,46 +8,39 @@ same reason, a sampler's estimate gives way to that of a later revision of the s
 
 import itertools
 import logging
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from polarlab._report.quantities import has
 from polarlab._report.revisions import are_latest
-from polarlab._results.grouping import identity_without
+from polarlab._results.estimate import are_disjoint
+from polarlab._results.grouping import estimator_key, identity_without
 from polarlab._results.record import Record
 
 
 def best_estimates(records: Sequence[Record], quantity: str = "bler") -> list[Record]:
-    """`records`, with one estimator's records of each point: if it can be, one with `quantity`."""
-    if len(set(map(_estimator, records))) < 2:
+    """Each point's records by one estimator alone, preferring one that measured `quantity`."""
+    if len(set(map(estimator_key, records))) < 2:
         return list(records)
     by_point: dict[str, list[Record]] = {}
     for record in records:
         by_point.setdefault(identity_without(record), []).append(record)
     kept = set()
-    for rivals in by_point.values():
-        best = _estimator(_most_precise(rivals, quantity))
-        kept |= {id(record) for record in rivals if _estimator(record) == best}
+    for estimates in by_point.values():
+        best = estimator_key(_most_precise(estimates, quantity))
+        kept |= {id(record) for record in estimates if estimator_key(record) == best}
     return [record for record in records if id(record) in kept]
 
 
-def _estimator(record: Record) -> Hashable:
-    return repr(record.identity.get("sampler"))
-
-
-def _most_precise(rivals: Sequence[Record], quantity: str) -> Record:
-    counts = [record for record in rivals if record.errors is not None]
+def _most_precise(estimates: Sequence[Record], quantity: str) -> Record:
+    counts = [record for record in estimates if not record.is_weighted]
     credible = list(counts)
-    for record in itertools.compress(rivals, are_latest(rivals)):
-        if record.errors is None:
-            if refuting := [counted for counted in counts if _are_disjoint(record, counted)]:
+    for record in itertools.compress(estimates, are_latest(estimates)):
+        if record.is_weighted:
+            if refuting := [one for one in counts if are_disjoint(record.estimate, one.estimate)]:
                 _warn_of(record, refuting[0])
             else:
                 credible.append(record)
     return min(credible, key=lambda record: (not has(record, quantity), _relative_width(record)))
-
-
-def _are_disjoint(a: Record, b: Record) -> bool:
-    return a.estimate.high < b.estimate.low or b.estimate.high < a.estimate.low
 
 
 def _relative_width(record: Record) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 from polarlab._report.labels import without_defaults
 from polarlab._report.revisions import are_latest, revisions
 from polarlab._report.table import Line, sent_note
-from polarlab._results.grouping import channel_curves, label_of
+from polarlab._results.grouping import channel_curves, estimator_key, label_of
 from polarlab._results.record import Record
 from polarlab._results.spec import Spec
 from polarlab.figures._text import printable
@@ -28,7 +28,7 @@ def rows_of(everything: Sequence[Record], chosen: Sequence[Record]) -> list[Row]
         by_estimator: dict[str, dict[float, Record]] = {}
         for x, record in zip(curve.x, curve.points, strict=True):
             if id(record) in wanted:
-                by_estimator.setdefault(repr(record.identity.get("sampler")), {})[x] = record
+                by_estimator.setdefault(estimator_key(record), {})[x] = record
         for points in by_estimator.values():
             members = list(points.values())
             first, date = members[0], max(record.date or 0 for record in members)

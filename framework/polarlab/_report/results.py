@@ -16,10 +16,11 @@ class Results(list[Record]):
     def select(self, **selectors: Selector) -> "Results":
         """The records that fit every selector. Each takes a text, or several of which any may fit.
 
-        `code`, `channel` and `decoder` take parts of specs: "scl", "L=8,32", "ebn0=1:0.5:3".
-        `label` and `revision` are as `polarlab list` prints them. `sent` is "own", "nothing",
-        "random" or a part of another code's spec. `latest` keeps the newest revision of each
-        edited plugin, and `old` the others. A text that fits no record raises InputError.
+        `code`, `channel`, `decoder` and `sampler` take parts of specs: "scl", "L=8,32",
+        "ebn0=1:0.5:3". The sampler of counted points is "plain". `label` and `revision` are as
+        `polarlab list` prints them. `sent` is "own", "nothing", "random" or a part of another
+        code's spec. `latest` keeps the newest revision of each edited plugin, and `old` the
+        others. A text that fits no record raises InputError.
         """
         return Results(Selection.of(selectors).among(self))
 

@@ -1,8 +1,16 @@
 """`Selection`: which records are meant.
 
 Each field of the class is one selector. The commands' options, the keywords of `plot`, `compare`,
-`curves` and `Results.select`, and the keys of a figure file are all made from these fields. So a
-new selector is one more field here, with the function that keeps its records.
+`curves` and `Results.select`, and the keys of a figure file are all made from these fields.
+
+To add a selector:
+
+1. Write a `_Keep` function. It is called with the user's values, the records that earlier selectors
+   have left, and all records. The values come as a list, of texts if they were typed as options.
+   It returns the records that fit. If a value fits none, it raises NoMatchError, so that a typing
+   error is not taken for an empty result.
+2. Add a field to `Selection`: by `_texts` if it takes values, or by `_flag` if it does not.
+3. Describe it in `Results.select` and docs/plots.md, and run `python tests/interface/listing.py`.
 """
 
 import functools
@@ -26,12 +34,13 @@ from polarlab._results.spec import Spec
 Selector = str | Iterable[str] | bool | None
 #: Records, folders of results, or a list of both.
 Sources = Record | str | Path | Iterable[Record | str | Path]
-#: From what a selector was given, the records that are left and all records, to those it keeps.
+#: keep(values, records that are left, all records) returns the records that fit the values.
 _Keep = Callable[[Any, Sequence[Record], Sequence[Record]], list[Record]]
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 #: What selects the points at which the decoder's own code was sent.
 _OWN = Spec("code", "own")
+#: The most specs that the message about a failed match lists.
 _LISTED = 8
 
 
@@ -48,10 +57,16 @@ def as_list(values: Any) -> list[Any]:
     return [values]
 
 
+def _spec_of(record: Record, kind: str) -> Spec:
+    if kind == "sampler":
+        return Spec.parse("sampler", record.sampler)
+    return record.specs.get(kind, _OWN)
+
+
 def _by_spec(
     kind: str, patterns: list[str], records: Sequence[Record], _: Sequence[Record]
 ) -> list[Record]:
-    specs = list(dict.fromkeys(record.specs.get(kind, _OWN) for record in records))
+    specs = list(dict.fromkeys(_spec_of(record, kind) for record in records))
     kept: set[Spec] = set()
     for text in patterns:
         if not (found := list(filter(Pattern.parse(kind, text).matches, specs))):
@@ -63,7 +78,7 @@ def _by_spec(
                 f" {'; '.join(listed) or 'none'}."
             )
         kept.update(found)
-    return [record for record in records if record.specs.get(kind, _OWN) in kept]
+    return [record for record in records if _spec_of(record, kind) in kept]
 
 
 def _by_label(
@@ -112,15 +127,18 @@ def _newest(records: Sequence[Record]) -> set[int]:
 
 
 def _texts(keep: _Keep, metavar: str, help: str) -> Any:
+    """The field of a selector that takes values. `metavar` stands for one of them in --help."""
     metadata = {"keep": keep, "metavar": metavar, "help": help}
     return attrs.field(default=None, converter=as_list, metadata=metadata)
 
 
 def _specs(kind: str, help: str) -> Any:
+    """The field of a selector that takes patterns for the specs of one kind of part."""
     return _texts(functools.partial(_by_spec, kind), "PART", help)
 
 
 def _flag(keep: _Keep, help: str) -> Any:
+    """The field of a selector that is on or off."""
     return attrs.field(default=False, converter=bool, metadata={"keep": keep, "help": help})
 
 
@@ -136,12 +154,13 @@ class Selection:
     channel: list[str] = _specs("channel", "Only channels that match, as in bec or ebn0=1:0.5:3.")
     decoder: list[str] = _specs("decoder", "Only decoders that match, as in sc or scl:L=8,32.")
     sent: list[str] = _specs("sent", "Only this traffic: own, nothing, random or part of a code.")
+    sampler: list[str] = _specs("sampler", "Only this sampler's points; plain for counted ones.")
     latest: bool = _flag(_latest, "Only the newest revision of each edited plugin.")
     old: bool = _flag(_old, "Only what --latest leaves out.")
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "Selection":
-        """From the keywords that a function has no other use for."""
+        """The selection that a function's `**selectors` describe."""
         for name in keywords:
             if name not in SELECTORS:
                 raise TypeError(f"Unexpected keyword '{name}'. Select by {', '.join(SELECTORS)}.")
@@ -173,7 +192,7 @@ class Selection:
         return self.among([record for record in records if record.frames])
 
 
-#: The fields of a Selection by name. That of a flag has the type bool.
+#: The fields of a Selection by name. A field whose type is bool is a flag.
 SELECTORS = attrs.fields_dict(Selection)
 
 

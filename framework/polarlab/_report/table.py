@@ -162,13 +162,31 @@ def _curves(
         heading, (head, names) = headings[k], columns[k]
         if uses[heading, head] > 1 and edits[k]:  # a plugin or a file was edited between them
             heading += f", revision {'+'.join(edits[k])}"
-        repeats = collections.Counter(names)
+        if len(set(names)) < len(names):
+            names, members = _told_apart(names, members)
+        occurrences = collections.Counter(names)
         rows = []
         for name, record in zip(names, members, strict=True):
             rows.append({head: name} | cells(record))
-            if repeats[name] > 1:
+            if occurrences[name] > 1:
                 rows[-1]["id"] = record.id[:6]
         yield printable(heading), rows, members
+
+
+def _told_apart(names: list[str], members: list[Record]) -> tuple[list[str], list[Record]]:
+    """Put the estimates of one point next to each other, and add their samplers to their names."""
+    by_name: dict[str, list[Record]] = {}
+    for name, record in zip(names, members, strict=True):
+        by_name.setdefault(name, []).append(record)
+    full_names, records = [], []
+    for name, estimates in by_name.items():
+        for record in estimates:
+            if len(estimates) > 1 and record.is_weighted:
+                full_names.append(f"{name} ({short(Spec.parse('sampler', record.sampler))})")
+            else:
+                full_names.append(name)
+            records.append(record)
+    return full_names, records
 
 
 def _heading(members: Sequence[Record]) -> str:

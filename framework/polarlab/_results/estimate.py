@@ -41,6 +41,11 @@ def logarithm(rate: Estimate) -> Estimate:
     return Estimate(*map(math.log, (rate.value, rate.low or rate.value * 1e-100, rate.high)))
 
 
+def are_disjoint(a: Estimate, b: Estimate) -> bool:
+    """Whether two intervals have no value in common."""
+    return a.high < b.low or b.high < a.low
+
+
 def counted(errors: int, frames: int) -> Estimate:
     """The rate of errors among independent frames."""
     return Estimate(errors / frames, *interval(errors, frames))

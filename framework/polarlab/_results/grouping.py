@@ -73,7 +73,7 @@ def curves_of(points: Iterable[P], place_of: Callable[[P], Place]) -> list[Group
             alike[key] = Group(parameter)
         alike[key].x.append(x)
         alike[key].points.append(point)
-    return [curve for group in alike.values() for curve in _without_repeats(group)]
+    return [curve for group in alike.values() for curve in _split_duplicates(group)]
 
 
 def channel_curves(records: Sequence[Record]) -> list[Group[Record]]:
@@ -103,6 +103,11 @@ def identity_without(point: Point, columns: Collection[str] = ()) -> str:
         elif paths or part is None:  # a code's identity is a hash, so a family goes by its spec
             identity[kind] = _settings_without(spec.completed(), *paths)
     return json.dumps(identity, sort_keys=True)
+
+
+def estimator_key(point: Point) -> str:
+    """Text that is equal for points that were counted, or estimated by the very same sampler."""
+    return repr(point.identity.get("sampler"))
 
 
 def label_of(records: Iterable[Record]) -> str | None:
@@ -144,10 +149,9 @@ def _settings_without(spec: Spec, *paths: str) -> tuple[str, list[tuple[str, str
     return spec.name, sorted((path, v.name if isinstance(v, Spec) else v) for path, v in settings)
 
 
-def _without_repeats(group: Group[P]) -> Iterator[Group[P]]:
+def _split_duplicates(group: Group[P]) -> Iterator[Group[P]]:
     """Points that ran twice and were not merged keep their own counts, in curves by label."""
-    estimators = (repr(point.identity.get("sampler")) for point in group.points)
-    slots = list(zip(group.x, estimators, strict=True))
+    slots = list(zip(group.x, map(estimator_key, group.points), strict=True))
     if len(set(slots)) == len(slots):
         yield group
         return
@@ -174,8 +178,9 @@ def _swept_parameters(
         if numbers[text]:
             forms.setdefault((spec.name, *sorted(numbers[text])), []).append(text)
     classes = (entry.value for entry in registry().entries["channel"].values())
-    stated = (ways for ways in map(capabilities.cleaner, classes) if isinstance(ways, Mapping))
-    qualities = {last_key(path) for ways in stated for path in ways}
+    # A channel's `cleaner` has the parameters that measure its quality as keys.
+    stated = (each for each in map(capabilities.cleaner, classes) if isinstance(each, Mapping))
+    qualities = {last_key(path) for paths in stated for path in paths}
     swept: dict[str, str] = {}
     for texts in forms.values():
         ranks = {}

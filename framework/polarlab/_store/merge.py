@@ -13,6 +13,7 @@ from polarlab._errors import InputError
 from polarlab._parts.interfaces import Metric
 from polarlab._parts.specs import single
 from polarlab._results.description import MetricName
+from polarlab._results.estimate import are_disjoint
 from polarlab._results.identity import id_of, metric_id
 from polarlab._results.record import Record
 from polarlab._store.files import files_in
@@ -73,7 +74,7 @@ def _checked_against_counts(record: Record, by_id: dict[str, Record]) -> Record:
         return record
     identity = {key: value for key, value in record.identity.items() if key != "sampler"}
     own, counts = record.estimate, by_id.get(id_of(identity), record).estimate
-    if own.low <= counts.high and counts.low <= own.high:
+    if not are_disjoint(own, counts):
         return record
     doubt = f"Plain counts of this point give {counts.low:.2g} to {counts.high:.2g}."
     return attrs.evolve(record, doubts=(*record.doubts, doubt))

@@ -57,6 +57,13 @@ def test_a_later_revision_of_a_sampler_replaces_the_earlier(weighted):
     assert results.select(old=True) == results.select(revision="rare-1") == results[:1]
 
 
-def test_a_table_shows_every_estimate_of_a_point_in_one_curve(record, weighted):
-    text = str(polarlab.Results([weighted(2, 1e-3), record(2, 0, 10**6)]))
-    assert text.count("with mine") == 1 and text.count("ebn0=2") == 2
+def test_a_table_shows_the_estimates_of_a_point_together_and_names_their_samplers(record, weighted):
+    records = [weighted(2, 1e-3), weighted(3, 1e-5), record(2, 0, 10**6)]
+    _, _, *rows, _ = str(polarlab.Results(records)).splitlines()
+    assert [row.split("  ")[1] for row in rows] == ["ebn0=2 (rare)", "ebn0=2", "ebn0=3"]
+
+
+def test_the_sampler_selects_one_estimate_of_a_point(record, weighted):
+    results = polarlab.Results([weighted(2, 1.1e-4), record(2, 30, 300_000)])
+    assert results.select(sampler="rare") == results[:1]
+    assert polarlab.plot(results, sampler="plain").series[0].y == [1e-4]
