@@ -54,7 +54,7 @@ def test_help_imports_nothing_heavy():
     assert (done.stdout.splitlines()[-1], done.stderr) == ("[]", "")
 
 
-SHOWN = {"code": "N=32, K=10", "encode": "10100101\n", "decode": "1011\n", "plugins": "beta"}
+SHOWN = {"code": "capacity (bits)", "encode": "10100101\n", "decode": "1011\n", "plugins": "beta"}
 
 
 @pytest.mark.parametrize("name", ["", *commands.program(app.COMMANDS).commands])
