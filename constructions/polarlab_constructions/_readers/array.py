@@ -1,6 +1,6 @@
 """The numbers that a file holds, before they have a meaning."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 import polarlab
 from polarlab import limits
+from polarlab.textfiles import Row
 from polarlab_constructions._readers.request import Kind
 
 
@@ -18,7 +19,7 @@ class Array:
 
     `kind` and `order` are what the file's format states, and `words` the digits of values that are
     written in hexadecimal. A table has its header in `columns`, and in `faults` the first cell of
-    each column that is no number. `doubt` refuses it as a set or as bits. `advice` ends its errors.
+    each column that is no number. `titles` stand next to it, and `advice` ends its errors.
     """
 
     path: str
@@ -32,7 +33,7 @@ class Array:
     order: str | None = None
     words: tuple[str, ...] = ()
     faults: Mapping[int, polarlab.InputError] = attrs.Factory(dict)
-    doubt: polarlab.InputError | None = None
+    titles: Sequence[Row] = ()
     advice: str = ""
 
     @classmethod
@@ -85,7 +86,7 @@ class Array:
             lines=None if self.lines is None else self.lines[flat],
             words=tuple(self.words[at] for at in flat) if self.words else (),
             columns=(),
-            doubt=None,
+            titles=(),
         )
 
     def place(self, at: int) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
-from polarlab_constructions._readers import names, partial_order
+from polarlab_constructions._readers import names
 from polarlab_constructions._readers.array import Array, listed
 from polarlab_constructions._readers.request import MATRICES, Request
 
@@ -50,7 +50,7 @@ def _chosen_column(request: Request, array: Array) -> int | None:
     left = _numeric_columns(array)
     kinds = {k: kind for k, name in enumerate(header) if (kind := names.kind_of_name(name))}
     telling = [k for k in kinds if kinds[k] == request.kind] or list(kinds)
-    for numbers_the_rows in (_counts, _is_permutation):
+    for numbers_the_rows in (_counts, is_permutation):
         if len(left) > 1:
             left = [
                 k
@@ -72,7 +72,7 @@ def _beside_indices(request: Request, table: NDArray[Any]) -> int | None:
     """Of two columns with no header, the flags or scores that stand beside every index."""
     if request.index_column in (1, 2):
         return 2 - request.index_column
-    others = [k for k in (0, 1) if not _is_permutation(table[:, k])]
+    others = [k for k in (0, 1) if not is_permutation(table[:, k])]
     return others[0] if len(others) == 1 and _rates_rows(request, table[:, others[0]]) else None
 
 
@@ -103,27 +103,22 @@ def _column(request: Request, array: Array, k: int) -> Array:
 def _index_column(request: Request, array: Array, k: int, lines: NDArray[np.int64]) -> int | None:
     """The column that says which row each value of column `k` is for. None takes them in turn."""
     table, header = array.table[lines], array.columns
-    values, others = table[:, k], [j for j in range(table.shape[1]) if j != k]
+    others = [j for j in range(table.shape[1]) if j != k]
     named = [j for j in others if header and names.is_index_name(header[j])]
     if request.index_column == 0:
         return None
     if request.index_column is not None:
         _require_within(array, "column", request.index_column, table.shape[1])
-        named = others = [request.index_column - 1]
-    if named and not any(_is_permutation(table[:, j]) for j in named):
-        raise array.faults.get(named[0]) or array.error(
-            f"column {named[0] + 1} does not hold each index of 2^n rows once, from 0 or 1."
-        )
-    shuffled = [j for j in others if _is_permutation(table[:, j]) and not _counts(table[:, j])]
-    if not shuffled:
-        return None
-    if len(named) == 1 and named[0] in shuffled:
-        return named[0]
-    fitting = [j for j in shuffled if _fits(values[np.argsort(table[:, j])])]
-    if _fits(values) and (named or not fitting):
-        return None
-    if len(fitting) == 1 and not _fits(values):
-        return fitting[0]
+        return _whole_index(array, table, [request.index_column - 1])
+    shuffled = [j for j in others if is_permutation(table[:, j]) and not _counts(table[:, j])]
+    steps = np.diff(table[:, k])
+    is_sorted = (steps >= 0).all() or (steps <= 0).all()
+    if named and (_whole_index(array, table, named) in shuffled or not is_sorted):
+        return _whole_index(array, table, named)
+    # Sorted values have lost their places, and the index that pandas writes has no name.
+    is_plain = is_sorted or len(others) == 1 or (shuffled == [0] and header[:1] == ("",))
+    if not shuffled or (len(shuffled) == 1 and is_plain):
+        return next(iter(shuffled), None)
     raise request.question(
         f"values beside the shuffled indices of column {listed([j + 1 for j in shuffled])}",
         "index_column=, the column of the row that each value is for, or index_column=0 if the"
@@ -131,12 +126,12 @@ def _index_column(request: Request, array: Array, k: int, lines: NDArray[np.int6
     )
 
 
-def _fits(values: NDArray[Any]) -> bool:
-    """Whether values keep the partial order, either way up. Sorted ones do so by themselves."""
-    steps = np.diff(values)
-    if (steps >= 0).all() or (steps <= 0).all():
-        return False
-    return partial_order.keeps_raises(values) or partial_order.keeps_raises(-1.0 * values)
+def _whole_index(array: Array, table: NDArray[Any], named: list[int]) -> int:
+    for j in sorted(named, key=lambda j: _counts(table[:, j])):
+        if is_permutation(table[:, j]):
+            return j
+    cause = f"column {named[0] + 1} does not hold each index of 2^n rows once, from 0 or 1."
+    raise array.faults.get(named[0]) or array.error(cause)
 
 
 def _without_margins(array: Array) -> Array:
@@ -144,7 +139,7 @@ def _without_margins(array: Array) -> Array:
     values = array.values
     if array.widths.max() == 1 and len(values) > 4 and values[0] == 0 and not array.columns:
         is_whole = (len(values) - 1).bit_count() == 1
-        if is_whole and (array.is_binary or _is_permutation(values[1:])):
+        if is_whole and (array.is_binary or is_permutation(values[1:])):
             return array.picked(np.arange(1, len(values)))
     if not (array.columns or array.is_table):
         return array
@@ -157,37 +152,48 @@ def _without_margins(array: Array) -> Array:
             array.picked(positions[:, kept]), columns=tuple(array.columns[k] for k in kept)
         )
     first, rest = array.table[0], array.table[1:]
-    are_rows = np.isin(rest, (0, 1)).all() or (len(rest) == 1 and _is_permutation(rest[0]))
+    are_rows = np.isin(rest, (0, 1)).all() or (len(rest) == 1 and is_permutation(rest[0]))
     if len(first) > 3 and _counts(first) and are_rows:
         return array.picked(positions[1:])
     return array
 
 
-def as_list(request: Request, array: Array) -> tuple[Array, str]:
-    """All values as one list, and words for their layout. No number is left out of a set."""
+def as_list(request: Request, array: Array, N: int | None) -> Array:
+    """All values as one list. A table is read line by line only if it cannot be several lists."""
     if not array.is_table:
         _refuse_header_numbers(array)
-        return array, ""
+        return array
     if (order := _beside_ranks(array)) is not None:
-        return order, "beside a column of ranks"
+        return order
+    wanted = "row= or column=, counted from 1"
     if array.columns:
-        raise request.question(
-            f"the columns {listed(array.columns)}", "variable=, one of the names"
-        )
-    shape = "a {} x {} table".format(*array.table.shape)
-    if array.lines is None:
-        raise request.question(shape, "row= or column=, counted from 1")
-    is_order = request.kind in (None, "order") and _is_permutation(array.values)
-    if not (array.bracketed or array.is_binary or is_order):
-        is_sorted = (np.diff(array.values) > 0).all()
-        has_header = len(array.name.split()) == array.widths[0] and array.is_named
-        if any(map(_counts, array.table.T)) or (has_header and not is_sorted):
-            raise request.question(
-                shape,
-                "column=, counted from 1; if the numbers are all one list, put [ ] around them",
-            )
-    advice = array.advice + " If only a part of the table is meant, give row= or column=."
-    return attrs.evolve(array, advice=advice), "line by line"
+        wanted = f"variable=, one of {listed(array.columns)}, or {wanted}"
+    elif array.lines is not None:
+        if _is_one_list(request, array, N):
+            advice = " If only a part of the table is meant, give row= or column=."
+            return attrs.evolve(array, advice=advice)
+        whole = f"give N={len(array.values)}" if array.is_binary else "put [ ] around them"
+        wanted += f"; if the numbers are all one list, {whole}"
+    if array.is_binary:
+        wanted = f"kind=generator, kind=parity-check, {wanted}"
+    raise request.question("a {} x {} table".format(*array.table.shape), wanted)
+
+
+def _is_one_list(request: Request, array: Array, N: int | None) -> bool:
+    if array.is_binary:
+        if request.kind == "mask" or len(array.values) == N:
+            return True
+        # Several masks would all start alike, and end alike.
+        ends = (side[:, [0, -1]] for side in (array.table, array.table.T))
+        are_alike = any((each == each[0]).all() for each in ends)
+        return bool(request.kind or names.named_kind(array)) and not are_alike
+    if array.bracketed or (request.kind in (None, "order") and is_permutation(array.values)):
+        return True
+    if request.kind == "information" and _counts(array.table[0]):  # pandas numbers its columns
+        return False
+    may_have_header = array.is_named and len(array.name.split()) == array.widths[0]
+    is_sorted = (np.diff(array.values) > 0).all()
+    return not any(map(_counts, array.table.T)) and bool(is_sorted or not may_have_header)
 
 
 def _beside_ranks(array: Array) -> Array | None:
@@ -198,12 +204,12 @@ def _beside_ranks(array: Array) -> Array | None:
     for layout in (pairs.transpose(1, 0, 2), pairs):
         firsts, seconds = layout.reshape(-1, 2).T
         for ranks, rows in ((firsts, seconds), (seconds, firsts)):
-            if _counts(array.values[ranks]) and _is_permutation(array.values[rows]):
+            if _counts(array.values[ranks]) and is_permutation(array.values[rows]):
                 return array.picked(rows)
     return None
 
 
-def _is_permutation(values: NDArray[Any]) -> bool:
+def is_permutation(values: NDArray[Any]) -> bool:
     """Whether they are all the indices of 2^n rows, from 0 or 1."""
     return not len(values) & (len(values) - 1) and _counts(np.sort(values))
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import polarlab
+from polarlab import textfiles
 from polarlab.maths import polar
 from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.array import Array
@@ -18,15 +19,13 @@ _FEWEST_UNSORTED = 4  # a code with no more rows of one kind may have them all a
 def read_list(request: Request, array: Array) -> Reading:
     """A list of indices. It settles its base only if it holds 0 or N."""
     request.refuse("a set of rows", "order")
-    if array.doubt:
-        raise array.doubt
     N, kind, base = request.N, request.kind, request.base
     if base is None and (array.values == 0).any():
         base = 0
     indices = array.indices(base, N)
     if base is None and indices.max() == N:
         base = 1
-    may_hold_n = N is None and _is_power_of_two(indices.max())
+    may_hold_n = N is None and int(indices.max()).bit_count() == 1
     questions = {
         "N=, the mother length": N is None,
         "kind=information or kind=frozen": kind is None,
@@ -46,6 +45,12 @@ def read_list(request: Request, array: Array) -> Reading:
         )
     listed = np.zeros(N, bool)
     listed[indices - base] = True
+
+    def could_be_rows(numbers: list[str]) -> bool:
+        whole = {int(number) for number in numbers if number.isdigit() and len(number) < 8}
+        return any(base <= k < N + base and not listed[k - base] for k in whole - {len(indices)})
+
+    textfiles.check_titles(array.titles, could_be_rows)
     how = f"the {len(indices)} {kind} rows of N={N}, {base}-based"
     return _fixed(request, listed ^ (kind == "frozen"), how, {"kind": kind, "base": base})
 
@@ -100,7 +105,3 @@ def _fixed(
     information, words = natural(request, information)
     code = polarlab.Code(len(information), np.flatnonzero(information))
     return Reading(code, f"{how}, {words}", partial_order.doubt(information), assumed)
-
-
-def _is_power_of_two(value: int) -> bool:
-    return value & (value - 1) == 0

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 import polarlab
 from polarlab import limits, textfiles
 from polarlab.textfiles import Row, Table
-from polarlab_constructions._readers import names, titles
+from polarlab_constructions._readers import names
 from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import MATRICES, Kind, Request
 from polarlab_constructions._readers.sequence import Sequence
@@ -42,8 +42,7 @@ def arrays(request: Request, rows: list[Row]) -> list[Array]:
         if table.header or request.column is not None:
             found.append(_of_columns(request.path, table))
         else:
-            array = _of_rows(request, table, kind)
-            found.append(attrs.evolve(array, doubt=titles.doubt(request, rows, table, array)))
+            found.append(_of_rows(request, table, kind))
     return [attrs.evolve(array, kind=kind) for array in found]
 
 
@@ -113,7 +112,9 @@ def _flags(name: str, cells: set[str]) -> dict[str, float] | None:
 
 def _of_rows(request: Request, table: Table, kind: Kind | None) -> Array:
     """The numbers in reading order."""
-    rows, numbers = table.rows, [row.numbers() for row in table.rows]
+    rows = table.rows
+    has_remarks = sum(not row.is_numeric for row in rows) > 1
+    numbers = [row.numbers(has_remarks) for row in rows]
     kind = request.kind or kind or names.kind_of_name(table.name)
     if kind == "scores" and len({row.cell(0) for row in rows}) < len(rows):  # so no indices
         numbers = [[one] if (one := row.lone_decimal()) else row.numbers() for row in rows]
@@ -133,6 +134,7 @@ def _of_rows(request: Request, table: Table, kind: Kind | None) -> Array:
         np.diff(ends, prepend=0),
         np.repeat(np.array([row.line for row in rows], np.int32), counts),
         bracketed=rows[0].bracketed or bool(rows[0].name),
+        titles=table.titles,
         words=tuple(words) if len(words) == len(values) else (),
     )
 

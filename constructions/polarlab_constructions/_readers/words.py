@@ -40,17 +40,6 @@ def are_mask(request: Request, array: Array) -> bool:
     return not are_distinct or array.values.max() > (request.N or 4 * len("".join(array.words)))
 
 
-def as_bits(array: Array) -> Array:
-    """Any words as bits, the highest first, in the same rows."""
-    if not array.words:
-        return array
-    lengths = np.array([4 * len(word) for word in array.words])
-    widths = np.add.reduceat(lengths, np.cumsum(array.widths) - array.widths)
-    lines = None if array.lines is None else np.repeat(array.lines, lengths)
-    bits = _bits("".join(array.words))
-    return attrs.evolve(array, values=bits, widths=widths, lines=lines, words=())
-
-
 def read_mask(request: Request, array: Array) -> Reading:
     """The words unpacked as stated, or else in the one way that keeps the partial order."""
     words = _padded(request, array)
@@ -87,9 +76,6 @@ def _padded(request: Request, array: Array) -> NDArray[np.uint8]:
         what = f"a hexadecimal mask of {4 * count * digits} bits"
         raise request.question(what, "N=, if leading zeros are left out")
     request.require_length(4 * count * digits, "a hexadecimal mask")
-    return _bits("".join(word.zfill(digits) for word in array.words)).reshape(count, -1)
-
-
-def _bits(digits: str) -> NDArray[np.uint8]:
-    packed = np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8)
-    return np.unpackbits(packed)[: 4 * len(digits)]
+    hexadecimal = "".join(word.zfill(digits) for word in array.words)
+    bits = f"{int(hexadecimal, 16):0{4 * len(hexadecimal)}b}"
+    return np.array(list(bits), np.uint8).reshape(count, -1)

@@ -10,15 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab import limits, textfiles
-from polarlab._cli import frame_signs, streams
+from polarlab._cli import frame_signs, frame_text, streams
 from polarlab._cli.frame_format import FrameFormat
-from polarlab._cli.frame_text import FrameParser
 from polarlab._errors import InputError
 from polarlab.textfiles._decoding import NotTextError, text_chunks
-from polarlab.textfiles._tokeniser import rows_of_chunks
+from polarlab.textfiles._tokeniser import stream_rows
 
 _BATCH_VALUES = 1 << 20
-_log = logging.getLogger("polarlab")
 Batches = Iterator[NDArray[Any]]
 
 
@@ -32,28 +30,30 @@ def batches(path: Path | None, form: FrameFormat) -> Batches:
 
 def _batches(path: Path | None, form: FrameFormat) -> Batches:
     size = max(1, _BATCH_VALUES // max(form.code.E, form.code.N * form.code.segments))
-    if path is not None and path.suffix.lower() in (".npy", ".npz", ".mat"):
-        yield from _array_batches(path, form, size)
-        return
     name = "standard input" if streams.is_standard(path) else str(path)
+    if path is not None and (array := _stored_frames(path, form)) is not None:
+        for start in range(0, len(array), size):
+            yield _checked(array[start : start + size], form, f"{path}, row", start)
+        return
+    is_empty = True
     read = _text_batches if form.dtype is None else _dump_batches
     with streams.reading(path) as stream:
-        try:
-            yield from read(stream, name, form, size)
-        except NotTextError as error:
-            if form.unit == "bits":
-                raise
-            raise InputError(f"{error} If it is a dump, give its type with --binary.") from None
+        for batch in read(stream, name, form, size):
+            is_empty = False
+            yield batch
+    if is_empty:
+        logging.getLogger("polarlab").warning(f"There are no frames in {name}.")
 
 
 def _text_batches(stream: io.BufferedIOBase, name: str, form: FrameFormat, size: int) -> Batches:
-    parser = FrameParser(name, form)
-    for rows in rows_of_chunks(text_chunks(stream, name), name, form.radix):
-        frames = list(parser.feed(rows))
-        for start in range(0, len(frames), size):
-            yield np.array(frames[start : start + size])
-    if frames := list(parser.finish()):
-        yield np.array(frames)
+    rows = stream_rows(text_chunks(stream, name), name, form.radix)
+    try:
+        for frames in frame_text.frames(rows, form):
+            yield from np.split(frames, range(size, len(frames), size))
+    except NotTextError as error:
+        if form.unit == "bits":
+            raise
+        raise InputError(f"{error} If it is a dump, give its type with --binary.") from None
 
 
 def _dump_batches(stream: io.BufferedIOBase, name: str, form: FrameFormat, size: int) -> Batches:
@@ -74,18 +74,13 @@ def _dump_batches(stream: io.BufferedIOBase, name: str, form: FrameFormat, size:
             f"{name} has {total:,} bytes, which is no whole number of frames of {form.expected}"
             f" as {dtype.name}, {frame_bytes:,} bytes each.{advice}"
         )
-    if not done:
-        _log.warning(f"There are no frames in {name}.")
 
 
 def _refuse_other_format(start: bytes, name: str) -> None:
     if start.startswith((b"\x93NUMPY", b"MATLAB ")):
         raise InputError(f"{name} is NumPy's or MATLAB's format, not a dump. Leave out --binary.")
-    if (
-        len(start) >= 16
-        and len(set(start)) > 4
-        and not start.translate(None, b"0123456789+-.e,; \t\r\n")
-    ):
+    is_numbers = not start.translate(None, b"0123456789+-.e,; \t\r\n")
+    if is_numbers and len(start) >= 16 and len(set(start)) > 4:
         raise InputError(f"{name} is text, not a dump. Leave out --binary.")
 
 
@@ -96,14 +91,15 @@ def _checked(words: NDArray[Any], form: FrameFormat, place: str, first: int) -> 
     return values
 
 
-def _array_batches(path: Path, form: FrameFormat, size: int) -> Batches:
+def _stored_frames(path: Path, form: FrameFormat) -> NDArray[Any] | None:
+    """The frames of a NumPy or MATLAB file. It is None for any other, as `save -ascii` writes."""
+    if path.suffix.lower() not in (".npy", ".npz", ".mat"):
+        return None
     if form.dtype is not None or form.radix != 10:
         raise InputError(f"{path} states its own type, so it takes neither --binary nor --radix.")
     array = _npy(path) if path.suffix.lower() == ".npy" else _only_frames(path, form)
     if array is None:
-        with streams.reading(path) as stream:  # as MATLAB's `save -ascii` writes
-            yield from _text_batches(stream, str(path), form, size)
-        return
+        return None
     is_unsigned = form.unit == "bits" or form.word_bits or form.hard_llr is not None
     if array.dtype.kind not in ("biuf" if is_unsigned else "if"):
         hint = " If they are words, give --twos-complement." if array.dtype.kind == "u" else ""
@@ -114,9 +110,7 @@ def _array_batches(path: Path, form: FrameFormat, size: int) -> Batches:
         raise InputError(
             f"{path} has shape {array.shape}; expected (frames, {form.width}) {form.unit}.{advice}"
         )
-    frames = array.reshape(-1, form.width)
-    for start in range(0, len(frames), size):
-        yield _checked(frames[start : start + size], form, f"{path}, row", start)
+    return array.reshape(-1, form.width)
 
 
 def _npy(path: Path) -> NDArray[Any]:

@@ -1,198 +1,182 @@
-"""Frames of bits or LLRs from the rows of a text."""
+"""Frames of bits or LLRs from the rows of a text.
 
+A frame is a row. It may run over lines as an array's syntax allows, or down one column. After
+AFF3CT's header, which is the number of frames and their size, lines do not matter.
+"""
+
+import itertools
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polarlab._cli.frame_format import FrameFormat
 from polarlab._errors import InputError
-from polarlab.textfiles import Row
-from polarlab.textfiles._cells import value_of
+from polarlab.textfiles import Row, check_titles
+from polarlab.textfiles._cells import separator_of, spelling, split, value_of
+from polarlab.textfiles._row import PAUSE
 
-Frame = list[float]
 _MOST_TITLES = 10_000
-#: A line of words with more numbers than this is a spoilt frame, and no title.
-_NUMBERS_IN_TITLE = 4
 _BITS = bytes.maketrans(b"01", b"\0\1")
-_ADDRESS = re.compile(r"\s*@([\da-fA-F]{1,16})\b(.*)")
-_log = logging.getLogger("polarlab")
+#: Verilog's $readmemh takes lines such as @1f, which place the words that follow.
+_ADDRESS = re.compile(r"\s*@([\da-fA-F]{1,16})\s*")
 
 
-class FrameParser:
-    """A frame is a row. It may run over lines as an array's syntax allows, or down one column.
+def frames(rows: Iterator[Row], form: FrameFormat) -> Iterator[NDArray[Any]]:
+    """The frames that have come by each pause in the input."""
+    head, has_index = _below_titles(rows, form)
+    stated = None if has_index else _take_sizes(head, rows, form)
+    values: list[float] = []
+    count, width, is_flat = 0, form.width, stated is not None
+    first = last = PAUSE  # the row in which the frame began, and the latest row
+    for row in itertools.chain(head, rows, [PAUSE]):
+        if row is PAUSE:
+            if whole := len(values) - len(values) % width:
+                yield np.array(values[:whole], float).reshape(-1, width)
+                values = values[whole:]
+        elif not row.is_numeric and (address := _ADDRESS.fullmatch(row.text)):
+            if int(address[1], 16) != count:
+                raise row.error(f"expected the address @{count:x}.")
+        elif _is_text(row, form) and not row.is_comment:
+            raise row.error(f"expected {form.expected}, not {row.text.strip()[:40]!r}.")
+        elif row.cells:
+            new = _values(row, has_index, form)
+            first, last, before = first if count % width else row, row, count % width
+            is_flat = is_flat or (count == 0 and len(new) == 1 < width and not row.continued)
+            if is_flat and stated is None and len(new) > 1:
+                raise row.error(f"expected one value, as in the lines above, not {len(new)}.")
+            if not is_flat and not _fits(row, before, before + len(new), width):
+                raise _wrong_count(first, row, before + len(new), form)
+            values += new
+            count += len(new)
+    if values:
+        advice = form.advice(count if is_flat else len(values))
+        raise last.error(f"expected {form.expected}, not {len(values)}.{advice}")
+    if stated not in (None, count // width):
+        raise last.error(f"the header states {stated} frames, but {count // width} follow.")
 
-    After AFF3CT's header, which is the number of frames and their size, lines do not matter.
-    """
 
-    def __init__(self, name: str, form: FrameFormat) -> None:
-        self._name, self._form, self._width = name, form, form.width
-        self._frame: Frame = []
-        self._values_read = self._titles = 0
-        self._last = self._first_title = Row(name, 0, [])
-        self._held: list[Row] | None = []  # the first rows, while they may be a header
-        self._stated_frames: int | None = None
-        self._has_index = False  # whether each line starts with its number, as pandas writes
-        self._is_flat: bool | None = None  # whether line breaks do not matter
-        self._first_of_wrapped: tuple[Row, int] | None = None  # and its length
+def _fits(row: Row, before: int, after: int, width: int) -> bool:
+    """Lines that only a bracket holds together must be one frame, and end with the bracket."""
+    if after < width:
+        return row.continued or row.wrapped
+    return after == width and not (before and row.wrapped)
 
-    def feed(self, rows: Iterable[Row]) -> Iterator[Frame]:
-        for row in rows:
-            if row.is_comment or (not row.is_numeric and self._is_address(row)):
-                continue
-            if row.name and self._is_title(row):
-                self._skip(row)
-            elif row.cells and self._held is None:
-                yield from self._add(row)
-            elif row.cells:
-                yield from self._after_header(row)
 
-    def finish(self) -> Iterator[Frame]:
-        if self._held:
-            for row in self._held:
-                yield from self._add(row)
-        frames = self._values_read // self._width
-        if self._frame:
-            raise self._wrong_count(len(self._frame))
-        if self._stated_frames not in (None, frames):
-            cause = f"the header states {self._stated_frames} frames, but {frames} follow."
-            raise self._last.error(cause)
-        if not frames and self._titles:
-            raise self._first_title.error(f"expected {self._form.expected}, not text.")
-        if not frames:
-            _log.warning(f"There are no frames in {self._name}.")
+def _wrong_count(first: Row, last: Row, count: int, form: FrameFormat) -> InputError:
+    if first is not last and first.wrapped:
+        found = f"{len(first.cells)}, nor one frame with the lines that follow it."
+    else:
+        found = f"{count} or more." if last.continued else f"{count}.{form.advice(count)}"
+    return first.error(f"expected {form.expected}, not {found}")
 
-    def _wrong_count(self, count: int, is_exact: bool = True) -> InputError:
-        row, found = self._last, f"{count}" if is_exact else f"{count} or more"
-        if self._first_of_wrapped:
-            row, first = self._first_of_wrapped
-            found = f"{first}, nor {found} with the lines that follow it"
-        advice = (
-            self._form.advice(self._values_read if self._is_flat else count) if is_exact else ""
+
+def _is_text(row: Row, form: FrameFormat) -> bool:
+    """Whether a row is a title or a setting, as `N = 8`, and no frame or the name of one."""
+    if not row.name or row.bracketed or row.continued:
+        return False
+    if row.text.rstrip().endswith(("=", "[", "{", "(")):
+        return False
+    joined = "".join(row.cells)
+    return form.width != (len(row.cells) if joined.strip("01") else len(joined))
+
+
+def _next_row(rows: Iterator[Row]) -> list[Row]:
+    """The next row that is no comment, or none at the end."""
+    return list(itertools.islice((r for r in rows if r is not PAUSE and not r.is_comment), 1))
+
+
+def _below_titles(rows: Iterator[Row], form: FrameFormat) -> tuple[list[Row], bool]:
+    """The first rows of frames, and whether each starts with its number, as pandas writes it."""
+
+    def could_be_frame(numbers: list[str]) -> bool:
+        is_bits = form.unit == "bits" and not "".join(numbers).strip("01")
+        count = len("".join(numbers)) if is_bits else len(numbers)
+        return count > max(min(form.width - 2, 4), 1)
+
+    titles: list[Row] = []
+    while (head := _next_row(rows)) and _is_text(head[0], form) and len(titles) < _MOST_TITLES:
+        check_titles(head, could_be_frame)
+        titles += head
+    if titles and not head:
+        raise titles[0].error(f"expected {form.expected}, not text.")
+    if not head or not _numbers_the_columns(head[0], form):
+        if titles:
+            note = f"{head[0].source}: the text above line {head[0].line} is skipped as a title."
+            logging.getLogger("polarlab").info(note)
+        return head, bool(titles) and _heads_an_index(titles[-1], head[0], form)
+    header, head = head[0], _next_row(rows)
+    has_index = bool(head) and _heads_an_index(header, head[0], form)
+    has_decimals = bool(head) and "." in "".join(head[0].cells)
+    if form.unit == "LLRs" and not (has_index or has_decimals):
+        raise header.error(
+            "this may be a header or a frame. Put # before a header, or [ ] around a frame."
         )
-        return row.error(f"expected {self._form.expected}, not {found}.{advice}")
+    return head, has_index
 
-    def _is_address(self, row: Row) -> bool:
-        """Verilog's $readmemh takes lines such as @1f, which place the words that follow."""
-        address = _ADDRESS.fullmatch(row.text)
-        if address is None:
-            return False
-        if int(address[1], 16) != self._values_read or address[2].strip():
-            raise row.error(f"expected the address @{self._values_read:x} on a line of its own.")
-        return True
 
-    def _is_title(self, row: Row) -> bool:
-        """Whether a row with a name is text or a setting, as `N = 8`, and no named frame."""
-        if row.bracketed or row.continued or row.text.rstrip().endswith(("=", "[", "{", "(")):
-            return False
-        joined = "".join(row.cells)
-        return self._width != (len(row.cells) if joined.strip("01") else len(joined))
+def _numbers_the_columns(row: Row, form: FrameFormat) -> bool:
+    is_full = len(list(filter(None, row.cells))) == form.width > 3
+    return (is_full or row.cells == ["", "0"]) and row.counts_columns() and not row.bracketed
 
-    def _skip(self, row: Row) -> None:
-        numbers = re.findall(r"(?<![^\s,;])[-+.]?\d[-+.\de]*(?![^\s,;])", row.text)
-        count = len("".join(numbers)) if self._form.unit == "bits" else len(numbers)
-        is_spoilt = len(numbers) > _NUMBERS_IN_TITLE or (count > 1 and count >= self._width - 1)
-        if is_spoilt and self._form.unit == "bits":
-            is_spoilt = not "".join(numbers).strip("01")
-        if is_spoilt or self._held != [] or self._titles >= _MOST_TITLES:
-            raise row.error(f"expected {self._form.expected}, not {row.text.strip()[:40]!r}.")
-        if not self._titles:
-            self._first_title = row
-        self._titles += 1
-        # A header whose first cell is blank stands above an index.
-        self._has_index = row.text[:1] in ",;\t" and row.text.count(row.text[0]) == self._width
 
-    def _after_header(self, row: Row) -> Iterator[Frame]:
-        """Hold back the first rows until it is known whether they are a header."""
-        held = self._held or []
-        is_full = len(list(filter(None, row.cells))) == self._width > 3
-        if not held and is_full and row.counts_columns() and not row.bracketed:
-            self._held, self._has_index = [row], not row.cells[0]
-            return
-        sizes = [number for each in held for number in each.cells]
-        if len(sizes) + len(row.cells) <= 2 < self._width and self._may_be_sizes(row):
-            self._held = [*held, row]
-            return
-        self._held = None
-        if len(sizes) > 2:
-            self._require_header(held.pop(), row)
-        elif len(sizes) == 2 and self._are_sizes(sizes, row):
-            self._last = held[-1]
-            if int(sizes[1]) != self._width:
-                raise self._wrong_count(int(sizes[1]))
-            self._stated_frames, self._is_flat, held = int(sizes[0]), True, []
-        if self._titles:
-            _log.info(f"{self._name}: the text above line {row.line} is skipped as a title.")
-        for each in [*held, row]:
-            yield from self._add(each)
+def _heads_an_index(header: Row, first: Row, form: FrameFormat) -> bool:
+    """Whether the header's first cell is blank or an index's name, with values for the others."""
+    names = split(header.text, separator_of(header.text))
+    if header.text.startswith("   "):
+        names.insert(0, "")
+    count = len(first.numbers(has_remarks=True))
+    is_index = names[0].lower() in ("", "index", "frame")
+    return is_index and count - 1 in (1, form.width) and len(names) >= count
 
-    def _require_header(self, numbering: Row, following: Row) -> None:
-        """Among whole LLRs, the line 0, 1, 2, ... could be a frame."""
-        if self._form.unit == "LLRs" and not self._has_index and "." not in following.text:
-            raise numbering.error(
-                "this may be a header or a frame. Put # before a header, or [ ] around a frame."
-            )
 
-    def _may_be_sizes(self, row: Row) -> bool:
-        digits = "".join(row.cells)
-        is_frame = len(digits) == self._width and not digits.strip("01")
-        return digits.isdigit() and len(digits) < 16 and not (is_frame or row.bracketed)
+def _take_sizes(head: list[Row], rows: Iterator[Row], form: FrameFormat) -> int | None:
+    """If `head` starts AFF3CT's header, take that out, and return its number of frames."""
+    sizes: list[str] = []
+    while head and len(sizes) + len(head[-1].cells) <= 2 < form.width:
+        digits = "".join(head[-1].cells)
+        is_frame = len(digits) == form.width and not digits.strip("01")
+        if not digits.isdigit() or len(digits) > 15 or is_frame or head[-1].bracketed:
+            break
+        sizes += head[-1].cells
+        if not (following := _next_row(rows)):
+            return None
+        head += following
+    if len(sizes) != 2:
+        return None
+    if form.unit == "LLRs":  # a column of LLRs may start with any two numbers
+        is_header = len(head[-1].cells) > 1 and not head[-1].lone_decimal()
+    else:
+        is_header = int(sizes[1]) == form.width or bool(sizes[1].strip("01"))
+    if not is_header:
+        return None
+    if int(sizes[1]) != form.width:
+        raise _wrong_count(head[-2], head[-2], int(sizes[1]), form)
+    del head[:-1]
+    return int(sizes[0])
 
-    def _are_sizes(self, sizes: list[str], following: Row) -> bool:
-        if self._form.unit == "LLRs":  # a column of LLRs may start with any two numbers
-            return len(following.cells) > 1 and not self._is_one_decimal(following)
-        return sizes[1] == str(self._width) or bool(sizes[1].strip("01"))
 
-    def _is_one_decimal(self, row: Row) -> bool:
-        return self._width > 2 and self._stated_frames is None and bool(row.lone_decimal())
-
-    def _add(self, row: Row) -> Iterator[Frame]:
-        self._last, values = row, self._values(row)
-        if self._is_flat is None:
-            self._is_flat = len(values) == 1 < self._width and not row.continued
-        if self._is_flat and self._stated_frames is None and len(values) > 1:
-            raise row.error(
-                f"{len(values)} {self._form.unit} follow a line with one. Expected"
-                f" {self._form.expected} on every line, or one on every line."
-            )
-        self._frame += values
-        self._values_read += len(values)
-        if not self._is_flat:
-            self._require_fit(row)
-        whole = len(self._frame) - len(self._frame) % self._width
-        for start in range(0, whole, self._width):
-            yield self._frame[start : start + self._width]
-        if whole:
-            self._frame, self._first_of_wrapped = self._frame[whole:], None
-
-    def _require_fit(self, row: Row) -> None:
-        """Lines that only a bracket holds together must be exactly one frame, as NumPy prints."""
-        count = len(self._frame)
-        if count < self._width and row.wrapped:
-            self._first_of_wrapped = self._first_of_wrapped or (row, count)
-        elif self._first_of_wrapped and row.wrapped:
-            raise self._wrong_count(count, is_exact=False)
-        elif count > self._width or (count < self._width and not row.continued):
-            raise self._wrong_count(count, is_exact=not row.continued)
-
-    def _values(self, row: Row) -> Frame:
-        numbers = row.numbers()[1:] if self._has_index else row.numbers()
-        if self._form.unit == "LLRs" and self._is_one_decimal(row):
-            numbers = [".".join(numbers)]
-        joined = "".join(numbers)
-        if not joined.strip("01"):
-            are_received = len(joined) == self._width and self._form.hard_llr is not None
-            if self._form.unit == "bits" or are_received:
-                return list(joined.encode().translate(_BITS))
-            if len(joined) == self._width > 3 and len(numbers) == 1:
-                raise row.error("these are bits, not LLRs. For bits, give --channel bsc:p=...")
-        if "0x" not in joined and "0b" not in joined:
-            values = list(map(float, numbers))
-        elif self._form.unit == "LLRs" and self._form.word_bits is None:
-            raise row.error("such words have no sign. Give their width with --twos-complement.")
-        else:
-            values = list(map(value_of, numbers))
-        if fault := self._form.fault(np.array(values)):
-            raise row.error(fault[1])
-        return values
+def _values(row: Row, has_index: bool, form: FrameFormat) -> list[float]:
+    is_full = row.is_numeric or bool(spelling(row.cell(form.width - 1)))
+    numbers = row.numbers(has_remarks=is_full)[has_index:]
+    if form.unit == "LLRs" and len(numbers) == 2 < form.width and (decimal := row.lone_decimal()):
+        numbers = [decimal]
+    joined = "".join(numbers)
+    if not joined.strip("01"):
+        are_received = len(joined) == form.width and form.hard_llr is not None
+        if form.unit == "bits" or are_received:
+            return list(joined.encode().translate(_BITS))
+        if len(joined) == form.width > 3 and len(numbers) == 1:
+            raise row.error("these are bits, not LLRs. For bits, give --channel bsc:p=...")
+    if "0x" not in joined and "0b" not in joined:
+        values = list(map(float, numbers))
+    elif form.unit == "LLRs" and form.word_bits is None:
+        raise row.error("such words have no sign. Give their width with --twos-complement.")
+    else:
+        values = list(map(value_of, numbers))
+    if fault := form.fault(np.array(values)):
+        raise row.error(fault[1])
+    return values

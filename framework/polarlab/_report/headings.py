@@ -91,9 +91,11 @@ class Heading:
         return any(map(_ASIDES.fullmatch, self.words)) or bool(_INTERVAL_END.search(self.text))
 
     @property
-    def is_count(self) -> bool:
+    def is_unknown(self) -> bool:
+        """Whether it names no axis, rate or count, and is none of the columns that name curves."""
         is_loose = LOOSE_ERRORS.fullmatch(self.key) or LOOSE_FRAMES.fullmatch(self.key)
-        return bool(is_loose) or self.key in ERRORS | FRAMES
+        known = {"", *AXIS_KEYS, *VAGUE_AXES, *ERRORS, *FRAMES, *NAMES}
+        return not (is_loose or self.is_rate or self.key in known)
 
     @property
     def has_scale(self) -> bool:

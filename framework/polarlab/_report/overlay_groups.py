@@ -31,27 +31,23 @@ def curve_names(
     others = {
         heading.text: texts[k]
         for k, heading in enumerate(header)
-        if k not in (axis, *rates, *naming) and _may_name(heading)
+        if k not in (axis, *rates) and heading.is_unknown and not heading.is_aside
     }
     others[""] = [row.section.strip("# ,;|\t") or "first block" for row in rows]
     for name, column in others.items():
         parts = _curves([*chosen, column], xs)
         if len(parts) == len(_curves(chosen, xs)) or 2 * len(set(column)) > len(rows) + 1:
             continue
-        if not _are_distinct(xs, chosen) or (_is_in_blocks(column) and not _are_sweeps(xs, chosen)):
+        runs = len(list(itertools.groupby(column)))
+        is_in_blocks = runs == len(set(column)) and min(map(len, parts)) > 1
+        if not _are_distinct(xs, chosen) or (is_in_blocks and not _are_sweeps(xs, chosen)):
             chosen.append(column)
-        elif name and min(map(len, parts)) > 1 and _is_in_blocks(column):
+        elif name and is_in_blocks:
             raise InputError(
                 f"{rows[0].source}: rows with different values of '{name}' may be one curve or"
                 f" several. Call that column label if they are several, or - if not, {advice}"
             )
     return [labels.join(column[k] for column in chosen) for k in range(len(rows))]
-
-
-def _may_name(heading: Heading) -> bool:
-    is_axis = heading.key in headings.AXIS_KEYS or heading.key in headings.VAGUE_AXES
-    is_result = heading.is_rate or heading.is_count or heading.is_aside
-    return bool(heading.key) and not is_axis and not is_result
 
 
 def _named(heading: Heading, texts: Column) -> Column:
@@ -90,8 +86,3 @@ def _are_distinct(xs: list[float], columns: list[Column]) -> bool:
 def _are_sweeps(xs: list[float], columns: list[Column]) -> bool:
     """Whether x only rises, or only falls, in each curve."""
     return all(curve in (rising := sorted(curve), rising[::-1]) for curve in _curves(columns, xs))
-
-
-def _is_in_blocks(column: Column) -> bool:
-    runs = [len(list(run)) for _, run in itertools.groupby(column)]
-    return len(runs) == len(set(column)) and min(runs) > 1

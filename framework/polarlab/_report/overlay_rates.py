@@ -32,87 +32,70 @@ class Rate:
             rate = self.heading.value(row, self.column)
         if rate < 0 or rate > 1:
             hint = " If these are percentages, put % in the column's name." if rate > 1 else ""
-            raise InputError(
-                f"{row.place}: a rate of '{self.heading.text}' is from 0 to 1, not {rate:g}.{hint}"
-            )
+            raise row.error(f"a rate of '{self.heading.text}' is from 0 to 1, not {rate:g}.{hint}")
         errors, frames = map(row.count, self.counts) if self.counts else (math.nan, math.nan)
         if errors > frames:
-            raise InputError(f"{row.place} has more errors than frames.")
+            raise row.error("this row has more errors than frames.")
         if not frames or math.isnan(errors + frames):
             return rate, math.nan, math.nan
         if rate and abs(errors / frames - rate) > rate / 2:  # more than rounding to one digit
-            raise InputError(f"{row.place}: {errors:.0f} errors in {frames:.0f} are not {rate:g}.")
+            raise row.error(f"{errors:.0f} errors in {frames:.0f} are not {rate:g}.")
         return errors / frames, *interval(int(errors), int(frames))
 
-    def fits(self, rows: list[Row]) -> bool:
-        """Whether every row gives a point."""
+    def fault(self, rows: list[Row]) -> InputError | None:
+        """Why a row gives no point, if there is such a row."""
         try:
             for row in rows:
                 self.point(row)
-        except InputError:
-            return False
-        return True
+        except InputError as error:
+            return error
+        return None
 
 
 def rates(table: Table, axis: int, metric: str, text: str, advice: str) -> dict[str, Rate]:
     """The curves in a row, by name. A lone curve has no name. `text` is all the file's."""
-    header, rows, path = list(map(Heading, table.header)), table.rows, table.rows[0].source
-
-    def find(keys: set[str]) -> list[int]:
-        return [k for k, heading in enumerate(header) if heading.key in keys]
-
-    own = find(headings.RATES[metric])
-    errors, frames = (
-        (find(headings.ERRORS), find(headings.FRAMES)) if metric == "bler" else ([], [])
-    )
-    if len(own) > 1 or (not own and errors and frames and len(errors + frames) > 2):
+    header, path = list(map(Heading, table.header)), table.rows[0].source
+    columns = [k for k, heading in enumerate(header) if heading.key in headings.RATES[metric]]
+    if len(columns) > 1:
         raise InputError(f"{path} has two columns of one meaning. Give each curve its own name.")
-    lone = Rate(own[0], header[own[0]]) if own else Rate(None)
-    if len(errors) == len(frames) == 1:
-        return {"": attrs.evolve(lone, counts=(errors[0], frames[0]))}
-    if own:
-        return {"": _with_loose_counts(lone, header, rows) if metric == "bler" else lone}
-    if wide := _wide(table, header, axis, metric, text, advice):
-        return wide
-    if metric == "bler" and (counted := _with_loose_counts(lone, header, rows)).counts:
+    lone = Rate(columns[0], header[columns[0]]) if columns else Rate(None)
+    if metric == "bler" and (counted := _with_counts(lone, header, table.rows)):
         return {"": counted}
-    names = ", ".join(heading.text for heading in header if heading.text)
-    raise InputError(f"{path} has no column {metric}. It has: {names}.")
+    if columns:
+        return {"": lone}
+    columns = [k for k, heading in enumerate(header) if heading.mentions(metric)]
+    if not columns and not any(each.is_rate or each.key in headings.ERRORS for each in header):
+        _require_no_other_rate(table, text, metric, advice)
+        columns = [k for k, each in enumerate(header) if k != axis and each.is_unknown]
+    if asides := [header[k].text for k in columns if header[k].is_aside]:
+        logging.getLogger("polarlab").info(f"{path}: not drawn: {', '.join(asides)}.")
+    found: dict[str, Rate] = {}
+    for k in columns:
+        if header[k].is_aside or not _has_numbers(table, k):
+            continue
+        name, rate = "" if header[k].text == "y" else header[k].bare, Rate(k, header[k])
+        if fault := rate.fault(table.rows):
+            raise InputError(f"{fault} To leave the column out, call it - {advice}")
+        if found.setdefault(name, rate) != rate:
+            raise InputError(f"{path} has two columns '{name}'. Give each curve its own name.")
+    if not found:
+        raise InputError(f"{path} has no column {metric}. It has: {', '.join(table.header)}.")
+    return found
 
 
-def _with_loose_counts(rate: Rate, header: list[Heading], rows: list[Row]) -> Rate:
+def _with_counts(rate: Rate, header: list[Heading], rows: list[Row]) -> Rate | None:
+    """The rate with its errors and frames. Looser names of these count only if they give it."""
+    errors = [k for k, each in enumerate(header) if each.key in headings.ERRORS]
+    frames = [k for k, each in enumerate(header) if each.key in headings.FRAMES]
+    if len(errors) == len(frames) == 1:
+        return attrs.evolve(rate, counts=(errors[0], frames[0]))
     errors = [k for k, each in enumerate(header) if headings.LOOSE_ERRORS.fullmatch(each.key)]
     frames = [k for k, each in enumerate(header) if headings.LOOSE_FRAMES.fullmatch(each.key)]
-    if len(errors) != 1 or len(frames) != 1:
-        return rate
+    is_wide = rate.column is None and any(each.mentions("bler") for each in header)
+    if len(errors) != 1 or len(frames) != 1 or is_wide:
+        return None
     counted = attrs.evolve(rate, counts=(errors[0], frames[0]))
-    return counted if counted.fits(rows) else rate
-
-
-def _wide(
-    table: Table, header: list[Heading], axis: int, metric: str, text: str, advice: str
-) -> dict[str, Rate]:
-    """A curve for each column that mentions the metric or, if none names a rate, each other."""
-    path = table.rows[0].source
-    wide = [k for k, heading in enumerate(header) if heading.mentions(metric)]
-    if not wide and not any(each.is_rate or each.key in headings.ERRORS for each in header):
-        known = {"", *headings.NAMES, *headings.AXIS_KEYS, *headings.VAGUE_AXES}
-        wide = [k for k, h in enumerate(header) if h.key not in known and not h.is_count]
-        wide = [k for k in wide if k != axis and _has_numbers(table, k)]
-        _require_no_other_rate(table, text, metric, advice)
-    if asides := [header[k].text for k in wide if header[k].is_aside]:
-        logging.getLogger("polarlab").info(f"{path}: not drawn: {', '.join(asides)}.")
-    found = {k: Rate(k, header[k]) for k in wide if not header[k].is_aside}
-    for rate in found.values():
-        try:
-            for row in table.rows:
-                rate.point(row)
-        except InputError as error:
-            raise InputError(f"{error} To leave the column out, call it - {advice}") from None
-    names = ["" if header[k].text == "y" else header[k].bare for k in found]
-    if len(set(names)) < len(names):
-        raise InputError(f"{path} has two columns of one meaning. Give each curve its own name.")
-    return dict(zip(names, found.values(), strict=True))
+    return None if counted.fault(rows) else counted
 
 
 def _has_numbers(table: Table, column: int) -> bool:

@@ -50,7 +50,7 @@ def read_overlay(
     if not found or parameter is None:
         raise InputError(
             f"{path} holds no curve. Expected an AFF3CT result, or columns or arrays with names"
-            f" such as '{parameter or 'ebn0'}' and '{metric}'."
+            f" such as '{parameter or 'ebn0'}' and '{metric}', with any range written out."
         )
     if len(found) > MOST_CURVES:
         raise InputError(f"{path} has {len(found):,} curves, over the limit of {MOST_CURVES}.")
@@ -152,8 +152,8 @@ def _curves(
                 continue
             points = curves.setdefault(labels.join([name, heading]), {})
             if x in points:
-                raise InputError(
-                    f"{row.place} repeats {table.header[axis]} = {row.cell(axis)}. If it starts"
+                raise row.error(
+                    f"this row repeats {table.header[axis]} = {row.cell(axis)}. If it starts"
                     " another curve, name the curves in a column 'label'."
                 )
             points[x] = point
@@ -180,4 +180,4 @@ def _rows_along(table: Table, header: list[Heading], axis: int) -> Iterator[Row]
         if not math.isnan(row.number(axis)):
             yield row
         elif any(row.cells) and not any(map(row.cell, others)):
-            raise InputError(f"{row.place} has no value of {table.header[axis]}.")
+            raise row.error(f"this row has no value of {table.header[axis]}.")

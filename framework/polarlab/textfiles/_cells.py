@@ -1,12 +1,13 @@
 """The cells of one line, and the number that a cell spells."""
 
 import csv
-import functools
 import re
 
 #: From the strongest to the weakest. The first that stands in a line divides it.
 SEPARATORS = "|;\t,"
 BLANKS = " "
+#: Tabs, or two blanks or more, as in a table that was lined up by hand.
+GAPS = "  "
 
 # One way to match each text, so that a long run of digits cannot make the search quadratic.
 _DECIMAL = r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)"
@@ -16,7 +17,10 @@ _NUMBER = re.compile(
 )
 #: A word of bits as C, Verilog and VHDL write it: 0x1F, 0b101, 8'h1F, x"1F".
 _LITERAL = re.compile(r"""(?:(\d{0,7})'s?|0|(?=x"))([hxbd])"?([\da-f][\da-f_]*)"?[ul]*""", re.I)
+_BARE = {16: ("0x", re.compile(r"(?i)[\da-f][\da-f_]*")), 2: ("0b", re.compile(r"[01][01_]*"))}
 _TRUTH = {"true": "1", "false": "0"}
+_WORDLIKE = re.compile(r"[^\W\d]{2}|^[^\W\d](\s|$)|^[^\W\dlIO]\w*$")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _QUOTED = re.compile(r'"[^"]*"')
 #: A word with its unit, as `Eb/N0 [dB]` or `3 %`, or something quoted.
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+(?:[(\[][^\d\s]\S*|(?:in )?(?:dB|%)(?!\S)))*')
@@ -28,26 +32,21 @@ def separator_of(line: str) -> str:
     >>> [separator_of(line) for line in ("1,5;2,5", "1,5 2,5", "1, 5, 2,5", "3,5,6;")]
     [';', ' ', ',', ',']
     """
-    bare = _QUOTED.sub("0", line).strip().rstrip(SEPARATORS + " ") if line else ""
+    bare = _QUOTED.sub("0", line).strip().rstrip(SEPARATORS + " ")
     separator = next((each for each in SEPARATORS if each in bare), None)
     if separator is None:
         return BLANKS if " " in bare else next((s for s in SEPARATORS if s in line), BLANKS)
-    words = bare.split()
-    if separator == "," and len(words) > 1 and all(map(_is_whole_cell, words)):
-        return BLANKS
-    return separator
-
-
-def _is_whole_cell(word: str) -> bool:
-    return word == word.strip(",") and bool(_NUMBER.fullmatch(word))
+    are_numbers = (word == word.strip(",") and spelling(word) for word in bare.split())
+    return BLANKS if separator == "," and " " in bare and all(are_numbers) else separator
 
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of one line, without their quotes and the blanks around them."""
-    if separator == BLANKS:
-        return [word[1:-1] if _QUOTED.fullmatch(word) else word for word in _WORD.findall(line)]
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(separator)]
+    if separator in (BLANKS, GAPS):
+        cells = _WORD.findall(line) if separator == BLANKS else re.split(r"\t|  ", line)
+        return [cell.strip(' "') for cell in cells if cell.strip()]
+    if separator == "|" and line.rstrip().endswith("|"):  # Markdown puts bars at both ends
+        line = line.strip().removeprefix("|")
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:  # a cell is longer than the module allows
@@ -64,8 +63,9 @@ def spelling(cell: str, radix: int = 10) -> str | None:
     (['-1.5', '7', '1', '0x01f', None], '0x0b')
     """
     if radix != 10:
-        if _digits(radix).fullmatch(cell):
-            return f"{'0x' if radix == 16 else '0b'}{cell.lower().replace('_', '')}"
+        prefix, digits_of_radix = _BARE[radix]
+        if digits_of_radix.fullmatch(cell):
+            return prefix + cell.lower().replace("_", "")
     elif number := _NUMBER.fullmatch(cell):
         return (number[1] or number[2]).replace(",", ".")
     literal = _LITERAL.fullmatch(cell)
@@ -79,11 +79,6 @@ def spelling(cell: str, radix: int = 10) -> str | None:
     return digits if literal[1] is not None and digits.isdigit() else None
 
 
-@functools.cache
-def _digits(radix: int) -> re.Pattern[str]:
-    return re.compile(r"[\da-fA-F][\da-fA-F_]*" if radix == 16 else r"[01][01_]*")
-
-
 def value_of(number: str) -> float:
     """The value of a `spelling`. A word of more than 64 bits counts as 2^64."""
     if number.startswith(("0x", "0b")):
@@ -95,4 +90,4 @@ def is_word(cell: str) -> bool:
     """Whether a cell is text, and not a number with a slip in it, as 7x, l3 or #N/A."""
     if cell.startswith("#") or spelling(cell):
         return False
-    return bool(re.search(r"[^\W\d]{2}|^[^\W\d](\s|$)|^[^\W\dlIO]\w*$", cell))
+    return bool(_WORDLIKE.search(cell) or _DATE.match(cell))

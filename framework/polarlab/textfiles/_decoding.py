@@ -10,7 +10,7 @@ from pathlib import Path
 from polarlab import limits
 from polarlab._errors import InputError
 
-#: In order of preference. The library's own ranking favours letters, and so it would read the
+#: In order of preference. The library's `best()` favours letters, and so it would read the
 #: Unicode minus signs of a short line of numbers as Windows-1252.
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 #: No text holds these characters. A binary dump of small numbers is valid UTF-8, and does.

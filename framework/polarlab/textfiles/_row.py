@@ -36,20 +36,20 @@ class Row:
     section: str = ""
     unit: str = "line"
 
-    @property
-    def place(self) -> str:
-        return f"{self.source}, {self.unit} {self.line}"
-
     def error(self, cause: str) -> InputError:
         """An error that names the file and the line."""
-        return InputError(f"{self.place}: {cause}")
+        return InputError(f"{self.source}, {self.unit} {self.line}: {cause}")
 
-    def numbers(self) -> list[str]:
-        """The spellings of all its numbers. Blank cells and a last cell of remarks are left out."""
+    def numbers(self, has_remarks: bool = False) -> list[str]:
+        """The spellings of all its numbers. Blank cells and the remarks after them are left out.
+
+        Words after a blank may make the line a title, as in `16 bits`, unless it `has_remarks`.
+        """
         if self.is_numeric:
             return self.cells
         cells = [cell for cell in self.cells if cell]
-        while self.separator != BLANKS and cells and is_word(cells[-1].partition(" ")[0]):
+        has_remarks = has_remarks or self.separator != BLANKS
+        while has_remarks and cells and is_word(cells[-1].partition(" ")[0]):
             cells.pop()
         for cell in cells:
             if not spelling(cell):
@@ -62,8 +62,8 @@ class Row:
         return ".".join(self.cells) if is_one else None
 
     def counts_columns(self) -> bool:
-        """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., but for a blank first one."""
-        cells = self.cells if self.cell(0) else self.cells[1:]
+        """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., but for blank ones."""
+        cells = list(filter(None, self.cells))
         start = int(cells[:1] == ["1"])
         return bool(cells) and all(cell == str(k) for k, cell in enumerate(cells, start))
 
@@ -94,4 +94,10 @@ class Row:
         cause = f"expected a number, not {cell[:40]!r}."
         if cell in ("...", "\N{HORIZONTAL ELLIPSIS}"):
             cause += " The array was printed with a part left out."
+        elif is_word(cell):
+            cause += " Put # before a title or a remark."
         return self.error(cause)
+
+
+#: An empty row. In a stream, it says that all input that has come so far has been given.
+PAUSE = Row("", 0, [])

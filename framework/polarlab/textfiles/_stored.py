@@ -5,7 +5,7 @@ import io
 import math
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,7 @@ from polarlab import limits
 from polarlab._errors import InputError
 from polarlab.textfiles import _octave
 from polarlab.textfiles._decoding import decode_text
-
-_DEEPEST = 16
+from polarlab.textfiles._json import flattened
 
 
 def stored_arrays(content: bytes, name: str) -> dict[str, NDArray[Any]] | None:
@@ -48,30 +47,7 @@ def named_arrays(variables: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
     >>> list(named_arrays({"code": {"N": 8, "sets": [[3], [5, 6]]}}))
     ['code.N', 'code.sets.1', 'code.sets.2']
     """
-    return dict(_flattened(variables, ""))
-
-
-def _flattened(variables: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, NDArray[Any]]]:
-    for name, value in variables.items():
-        if isinstance(value, Mapping) and list(value) == [str(k) for k in range(len(value))]:
-            value = list(value.values())  # a column, as pandas writes it
-        if isinstance(value, Mapping) or not (array := _real(value)).size:
-            members = _members(value) if prefix.count(".") < _DEEPEST else {}
-            if members:
-                yield from _flattened(members, f"{prefix}{name}.")
-                continue
-            array = np.empty(0)
-        yield f"{prefix}{name}", array
-
-
-def _members(value: Any) -> Mapping[str, Any]:
-    if isinstance(value, Mapping):
-        return value
-    is_cell = type(value) is np.ndarray and value.dtype == object and value.ndim == 1
-    is_list = is_cell or isinstance(value, list)
-    if is_list and all(isinstance(each, Mapping | list | np.ndarray) for each in value):
-        return {str(k): each for k, each in enumerate(value, 1)}
-    return {}
+    return {".".join(key): _real(value) for key, value in flattened(variables)}
 
 
 def _real(value: Any) -> NDArray[Any]:

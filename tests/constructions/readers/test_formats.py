@@ -28,6 +28,13 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     assert textfiles.read_text(path) == "Größe\n3\n"
 
 
+@pytest.mark.parametrize(
+    ("text", "encoding"), [("4.0;2.0;0.79;\u22120.9\n", "utf-8"), ("# µ = 3°\n-5.3\n", "cp1252")]
+)
+def test_short_texts_with_few_letters(text, encoding):
+    assert textfiles.decode_text(text.encode(encoding), "text") == text
+
+
 @pytest.mark.parametrize("encoding", ENCODINGS[:4])
 def test_a_stream_may_be_cut_anywhere(encoding):
     class Trickle(io.BytesIO):
@@ -56,6 +63,10 @@ def test_a_stream_may_be_cut_anywhere(encoding):
         "Exported 24 Nov 2019\n3 5 6 7\nTotal: 4",
         ",0\n0,3\n1,5\n2,6\n3,7\n",
         "3,\t5, 6 7",
+        "3 kept\n5 added by hand\n6\n7",
+        "2027-01-02\nRun 2, designed at 1 dB on January 4, 2027\n3 5 6 7",
+        "3 5\n# 1 2\n6 7",
+        "set([3, 5, 6, 7])",
         "sep=;\n3;5;6;7\n;;;",
         "Rows of the (8,4) code\n-----\n3 5 6 7\n",
         "Table 1\n3\n5\n6\n7\n",
@@ -114,7 +125,10 @@ def test_an_order_in_a_table(read, content):
         ("3\n5\n1,006\n7", "line 3: expected one number"),
         ("0 4\n1 5\n2 6\n3 7", "column="),
         ("0\n3\n5\n6\n7", "line 1: 0 may be the worst row, or the header"),
-        ("3 5 6\nand 7", "line 2: the number 7 may or may not"),
+        ("3 5 6\nand 7", "line 2: the numbers in 'and 7' may or may not"),
+        ("The last is 7.\n3 5 6", "line 1: the numbers in"),
+        ("Extra [3, 5]\n6 7", "line 1: the numbers in"),
+        ("0,1,2\n5,6,7", "row="),
         ("mine theirs\n5 3\n6 7", "column="),
         ("3\n5\noops\n6\n7", "2 arrays"),
         ("3\noops\n6\n7", "2 arrays"),
@@ -203,8 +217,8 @@ def test_the_native_file(read):
         (("  6,", "  6.5,"), "line 6: expected an index, which is a whole number"),
         (("  6,", "  true,"), "'information' must be a list of whole numbers"),
         (("  6,", "  6"), "line 7: not valid JSON"),
-        (('"K": 4', '"N": 16'), "line 14: 'N' is given twice"),
-        (('"4": [', '"4": [], "4": ['), "line 10: '4' is given twice"),
+        (('"K": 4', '"N": 16'), "'N' is given twice"),
+        (('"4": [', '"4": [], "4": ['), "'4' is given twice"),
         (('"4": [', '"2": ['), "The constraint on bit 2 cites bit 3"),
         (('"K": 4', '"K": 5'), "'K' is 5"),
         (('"K": 4', '"format": 2'), "'format' is 2"),

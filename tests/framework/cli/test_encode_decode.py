@@ -127,7 +127,7 @@ def test_bits_as_people_save_them(cli, content):
         (ENCODE, "1021\n", "line 1: bits are 0 and 1"),
         (ENCODE, "1O11\n1011\n", "line 1: expected a number"),
         (ENCODE, "?\n1011\n", "line 1: expected a number"),
-        (ENCODE, "one 0 1 1\n1011\n", "line 1: expected K=4 bits"),
+        (ENCODE, "one 0 1 1\n1011\n", "line 1: the numbers in"),
         (ENCODE, "1011\nmore\n1011\n", "line 2: expected K=4 bits"),
         (ENCODE, "hello\n", "line 1: expected K=4 bits"),
         (DECODE, CLEAN.replace("-3", "nan"), "line 2: an LLR is NaN"),

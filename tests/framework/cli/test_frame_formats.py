@@ -128,11 +128,18 @@ def matlab_display(rows, scale=1):
         pd.DataFrame(REAL).to_csv(),
         pd.DataFrame(REAL).to_csv(index=False),
         lines(REAL, ";").replace("\n", ";checked\n"),
+        pd.DataFrame(WHOLE).to_string(),
+        pd.Series(WHOLE.ravel()).to_csv(),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_printed_llrs(cli, content):
     assert cli(*DECODE, stdin=content) == ANSWER
+
+
+def test_a_table_with_an_index_and_remarks(cli):
+    table = pd.DataFrame(WHOLE).add_prefix("y").assign(note="as sent").rename_axis("frame")
+    assert cli(*DECODE, stdin=table.to_csv())[:2] == ANSWER[:2]
 
 
 @pytest.mark.parametrize("header", ["3\n11\n", "3 11\n", "# source\n3\n\n11\n\n"])
@@ -219,7 +226,7 @@ def test_recovered_segments_and_an_interleaver(cli):
 def test_a_long_line_may_be_cut_anywhere(monkeypatch, line, piece):
     monkeypatch.setattr(_tokeniser, "_PIECE", piece)
     chunks = (f"{line}\n7"[k : k + 13] for k in range(0, len(line) + 2, 13))
-    *rows, last = (row for rows in _tokeniser.rows_of_chunks(chunks, "long") for row in rows)
+    *rows, last = (row for row in _tokeniser.stream_rows(chunks, "long") if row.cells)
     assert [float(number) for row in rows for number in row.numbers()] == REAL.ravel().tolist()
     assert len(rows) > 3 and sum(not row.continued for row in rows) == (3 if "[" in line else 1)
     assert last.line == line.count("\n") + 2

@@ -127,8 +127,8 @@ def test_counts_give_intervals_and_upper_limits(read):
         ("ebn0,bler\n1,-3\n", "line 2: a rate of 'bler' is from 0 to 1"),
         ("ebn0,bler\n1,0.1\n#DIV/0!,0.01\n", "line 3: expected a number"),
         ('label,ebn0,bler\n"two\nlines",1,0.1\n', "line 3: a quote is never closed"),
-        ("ebn0,bler\n,0.1\n", "line 2 has no value of ebn0"),
-        ("ebn0,bler\n1,0.1\n1,0.2\n", "line 3 repeats ebn0 = 1"),
+        ("ebn0,bler\n,0.1\n", "line 2: this row has no value of ebn0"),
+        ("ebn0,bler\n1,0.1\n1,0.2\n", "line 3: this row repeats ebn0 = 1"),
         ("ebn0,errors,frames\n1,10,5\n", "more errors than frames"),
         ("ebn0,errors,frames\n1,10,100.000\n", "ambiguous"),
         ("ebn0,bler,errors,frames\n1,0.5,10,1000\n", "10 errors in 1000 are not 0.5"),
@@ -187,8 +187,13 @@ EbNo [dB] |        BER |       BLER |  bit errors |    num bits | block errors |
         POINTS.to_csv(sep=";", decimal=",", index=False),
         "ebn0,FER,Remarks,\n1,0.1,first try,\n2,0.002,, # again\n",
         "EbN0 FER remark\n1 0.1 first try\n2 0.002 -\n",
+        "EbN0 FER remark\n1 0.1 first try\n2 0.002\n",
+        pd.DataFrame({"EbN0": [1, 2], "FER (%)": [10, 0.2], "bit errors": [5, 6]}).to_string(),
+        POINTS.rename(columns={"ebn0": "Eb/N0"})[::-1].to_json(),
+        '[{"ebn0": 1, "fer": 0.1, "run": {"a": 1}}, {"ebn0": 2, "fer": 0.002, "run": {"a": 1}}]',
+        "shape: (2, 2)\n┌───┬───┐\n│ ebn0 ┆ fer │\n│ i64 ┆ f64 │\n│ 1 ┆ 0.1 │\n│ 2 ┆ 0.002 │\n",
     ],
-    ids=range(31),
+    ids=range(36),
 )
 def test_one_curve_in_many_layouts(read, text, caplog):
     assert points(read(text)) == [("theirs", [1, 2], [0.1, 0.002])]
