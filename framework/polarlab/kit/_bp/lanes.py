@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from polarlab.compiled import inline, simd
 from polarlab.compiled.simd import Pointer, Vector, W
+from polarlab.compiled.simd._memory import gather
 from polarlab.kit.lanes.llrs import CERTAIN
 
 Floats = NDArray[np.float32]
@@ -26,18 +27,16 @@ class Variant(NamedTuple):
     exact: bool
     weighted: bool  # whether there is more than one weight
     by_iteration: bool  # whether the weights change from one iteration to the next
-    paged: bool  # whether they do so for more than W iterations
+    gathered: bool  # whether an edge has more weights than fit one vector
 
 
 class Settings(NamedTuple):
     iterations: int
     early_stop: bool
     crc: Integers  # a row for each CRC bit: -1 at the positions that it sums, and then its constant
-    # (pages, cells). A page has the weights of W iterations, so that one load serves all lanes:
-    # that of edge e in iteration t is weights[t // W, e * stride + t % W]. Where all edges or all
-    # iterations share their weights, e or t counts as 0.
-    weights: Floats
-    stride: int
+    weights: Floats  # edge e has weights[e * edge_stride + t * iteration_stride] in iteration t
+    edge_stride: int
+    iteration_stride: int
 
 
 class Results(NamedTuple):
@@ -56,9 +55,7 @@ class Lanes(NamedTuple):
 class Weights(NamedTuple):
     table: Pointer
     stride: int
-    page_size: int
-    pages: int  # those that some lane has reached
-    done: Vector
+    offsets: Vector  # of each lane's iteration
     first: Vector  # the first weight of the table
 
 
@@ -79,13 +76,10 @@ def idle_lanes() -> Lanes:
 @inline
 def weights_of(settings: Settings, lanes: Lanes) -> Weights:
     """The weights for the iteration that each lane is about to make."""
-    pages = 1
-    for lane in range(W):
-        pages = max(pages, lanes.done[lane] // W + 1)
     like = simd.lane_numbers(W)
     table, done = simd.pointer(settings.weights), simd.load(simd.pointer(lanes.done), 0, like)
-    page_size, first = settings.weights.shape[1], simd.splat(table[0], like)
-    return Weights(table, settings.stride, page_size, pages, done, first)
+    offsets = done * settings.iteration_stride
+    return Weights(table, settings.edge_stride, offsets, simd.splat(table[0], like))
 
 
 @inline
@@ -93,15 +87,12 @@ def weight(weights: Weights, edge: int, variant: Variant) -> Vector:
     """An edge's weight in each lane."""
     if not variant.weighted:
         return weights.first
-    own, done = simd.advance(weights.table, edge * weights.stride), weights.done
+    own, offsets = simd.advance(weights.table, edge * weights.stride), weights.offsets
     if not variant.by_iteration:
-        return simd.splat(own[0], done)
-    chosen = simd.permute(simd.load(own, 0, done), done)
-    if variant.paged:
-        for page in range(1, weights.pages):
-            later = simd.permute(simd.load(own, page * weights.page_size, done), done)
-            chosen = simd.where(done >= page * W, later, chosen)
-    return chosen
+        return simd.splat(own[0], offsets)
+    if variant.gathered:
+        return gather(own, offsets)
+    return simd.permute(simd.load(own, 0, offsets), offsets)
 
 
 @inline

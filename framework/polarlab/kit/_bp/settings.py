@@ -41,14 +41,11 @@ def settings_for(
     rows, constants = code.outer_check
     crc = -np.c_[rows[:, positions], constants].astype(np.int64, order="C")
     turns, edges = len(weights), weights[0].size
-    width = min(turns, W)
-    padded = np.pad(weights.reshape(turns, edges), [(0, -turns % width), (0, 0)])
-    pages = padded.reshape(-1, width, edges).swapaxes(1, 2).reshape(-1, edges * width)
     variant = lanes.Variant(arithmetic == "exact", weights.size > 1, turns > 1, turns > W)
-    return variant, lanes.Settings(
-        iterations=int(iterations),
-        early_stop=bool(early_stop),
-        crc=crc,
-        weights=np.ascontiguousarray(np.pad(pages, [(0, 0), (0, W)])),  # room for the last load
-        stride=width if edges > 1 else 0,
-    )
+    by_iteration = weights.reshape(turns, edges)
+    if variant.gathered or edges == 1:  # the lanes then read a few rows, each from left to right
+        table, strides = by_iteration.ravel(), (int(edges > 1), edges)
+    else:  # one load gives all the weights of an edge
+        table, strides = by_iteration.T.ravel(), (turns, 1)
+    padded = np.r_[table, np.ones(W, np.float32)]  # for the last such load
+    return variant, lanes.Settings(int(iterations), bool(early_stop), crc, padded, *strides)
