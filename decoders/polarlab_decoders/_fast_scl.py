@@ -18,9 +18,10 @@ class FastScl(ListReach):
     """Fast-SSCL-SPC (Hashemi, Condo and Gross): min-sum SCL that takes four kinds of node whole.
 
     They are nodes of frozen bits, repetition nodes, nodes of free bits (rate 1), and those with
-    one parity check (SPC). The last two fork only at their weakest LLRs. With the default limits,
-    L - 1 and L, a node keeps the L best of all its paths' codewords. `spc` counts the weakest bit,
-    which only settles the parity. The counter `time_steps` is the latency in the paper's model.
+    one parity check (SPC). The last two split paths only at their weakest LLRs. With the default
+    limits, L - 1 and L, a node keeps the L best of all its paths' codewords. `spc` counts the
+    weakest bit, which only settles the parity. The counter `time_steps` is the latency in the
+    paper's model.
 
     >>> decode = FastScl(L=2).prepare(polarlab.code("rm:r=1,m=3"), None)
     >>> decode(np.ones((1, 8), np.float32)).counters["time_steps"].tolist()
@@ -28,7 +29,9 @@ class FastScl(ListReach):
     """
 
     L: int = options.list_size_field()
-    rate1: int | None = polarlab.parameter(None, "Forks in a rate-1 node; by default L - 1.", low=0)
+    rate1: int | None = polarlab.parameter(
+        None, "Splits in a rate-1 node; by default L - 1.", low=0
+    )
     spc: int | None = polarlab.parameter(None, "Bits tried in an SPC node; by default L.", low=1)
     largest_node: int | None = polarlab.parameter(None, "Split longer rate-1 and SPC nodes.", low=1)
     guess: bool = options.guess_field()

@@ -40,7 +40,7 @@ class Orbgrand:
     decision until a codeword results. Sets come in the order of the sum of rank + c over their
     bits. The `basic` model has c = 0, and `1-line` fits c to each frame. The counter `queries`
     holds the words tried, the hard decision included. It never gives up, unless there is a `cap`:
-    a frame that needs more queries is then a declared failure. The work grows as 2^(E - K), so it
+    a frame that needs more queries is then a detected error. The work grows as 2^(E - K), so it
     suits codes with few parity bits, and one with more than 32 needs a cap.
 
     >>> decode = Orbgrand().prepare(polarlab.Code(4, [1, 2, 3]), None)

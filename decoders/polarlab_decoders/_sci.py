@@ -23,7 +23,7 @@ class Sci:
     are set to 1, so the best guess is the last u, in dictionary order, that fits.
 
     On other channels, outputs with |LLR| under `threshold` are erased and the rest are trusted.
-    A contradiction is a declared failure, and what is left open is guessed.
+    A contradiction is a detected error, and what is left open is guessed.
 
     >>> code, bec = polarlab.Code(8, [3, 5, 6, 7]), polarlab.channel("bec:epsilon=0.5")
     >>> decoded = Sci().prepare(code, bec)(np.float32([[-1, 0, 0, 0, 0, -1, 1, -1]]))

@@ -41,7 +41,7 @@ def decode(
 ) -> None:
     """Decode lines of E LLRs into lines of K message bits.
 
-    An LLR is ln P(0)/P(1): 0 is an erasure, and inf and -inf are certain. A declared failure, such
+    An LLR is ln P(0)/P(1): 0 is an erasure, and inf and -inf are certain. A detected error, such
     as a failed CRC, is the line `?`. If --channel is a BSC, the input may be the received bits.
 
     Example:

@@ -68,7 +68,7 @@ def run(
 
     Every combination is a point, which stops at the first limit given that it reaches. With no
     limit given, it stops at 100 errors or 1,000,000 frames, and after a point with no errors the
-    cleaner ones are skipped. The same seed gives the same counts for any number of workers.
+    less noisy ones are skipped. The same seed gives the same counts for any number of workers.
 
     --sampler auto reaches error rates that counting cannot, by importance sampling. A point
     then stops when its 95% interval lies within 20% of its BLER, or within --precision.

@@ -121,5 +121,6 @@ def _density_fits(density: Density, sample: Floats, trials: int, bit: int) -> No
     require(
         distance < 3.2 / math.sqrt(trials) + density.continuous * density.probabilities.max(),
         f"its density is {distance:.3f} from the distribution of its LLRs for a {bit}. It must"
-        " be the law of the LLR of a 0, and of minus that of a 1; other channels must have none.",
+        " be the distribution of the LLR of a 0, and of minus that of a 1; other channels must"
+        " have none.",
     )
