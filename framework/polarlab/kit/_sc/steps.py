@@ -48,8 +48,8 @@ class Upcoming(NamedTuple):
     """The input of the frames that are decoded next."""
 
     llrs: Pointer
-    count: int
-    in_line: int  # of those numbers, in a line of the cache
+    size: int
+    in_line: int  # the LLRs in one line of the cache
 
 
 @inline
@@ -197,7 +197,7 @@ def _leaf(work: Work, kind: int, size: int, at: int) -> int:
 def _fetch_share(upcoming: Upcoming, done: int) -> None:
     """Have memory deliver a little of the next input during each step, and not all at its start."""
     first = done * _LINES_IN_STEP * upcoming.in_line
-    if first < upcoming.count:
+    if first < upcoming.size:
         for line in range(_LINES_IN_STEP):
             prefetch(upcoming.llrs, first + line * upcoming.in_line)
 
