@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +13,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(
-    r"^(<!-- not run: [^\n]*-->\n+)?```(sh|python|toml(?=\n# file:))\n(.*?)^```",
+    r"^(<!-- not run: [^\n]*-->\n+)?```(sh|python|toml(?=\n# file:)|c(?=\n/\* file:))\n(.*?)^```",
     re.DOTALL | re.MULTILINE,
 )
 INSTALLED = re.compile(r"^python3 -m venv .*?&& \.venv/bin/(?=polarlab )")
@@ -34,10 +35,12 @@ def examples(page):
 def test_examples_run(page, tmp_path):
     if "import torch" in page.read_text() and not importlib.util.find_spec("torch"):
         pytest.skip("PyTorch is not installed")
+    if "```c\n" in page.read_text() and not shutil.which("cc"):
+        pytest.skip("there is no C compiler")
     # One script, so that later Python blocks see the names of earlier ones. It has no main guard.
     script = ["import pathlib, subprocess"]
     for kind, text in examples(page):
-        if name := re.match(r"# file: (\S+)", text):
+        if name := re.match(r"(?:#|/\*) file: (\S+)", text):
             script.append(f"pathlib.Path({name[1]!r}).write_text({text!r})")
         elif kind == "sh":
             command = ["bash", "-e", "-o", "pipefail", "-c", INSTALLED.sub("", text)]

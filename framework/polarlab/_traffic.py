@@ -12,6 +12,7 @@ from polarlab._codes import rate_matching
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts import build
+from polarlab._parts.crashes import labelled
 from polarlab._parts.interfaces import Bits, Channel, ChannelLike, CodeLike, Transmit
 from polarlab._parts.naming import spec_of
 from polarlab._parts.specs import single
@@ -97,8 +98,11 @@ def random_bits(rng: np.random.Generator, frames: int, width: int) -> Bits:
 def transmitter(code: Code, channel: Channel, sent: Sent | None) -> Transmit:
     """The prepared channel, which carries no signal if nothing is sent."""
     if sent is not None and sent.spec == "nothing":
-        return cast(capabilities.Idle, channel).prepare_idle(code)
-    return channel.prepare(code)
+        prepare = cast(capabilities.Idle, channel).prepare_idle
+    else:
+        prepare = channel.prepare
+    transmit = labelled("channel", channel, prepare)(code)
+    return labelled("channel", channel, transmit)
 
 
 class Traffic:

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
+from polarlab._parts.crashes import labelled
 from polarlab._parts.interfaces import Channel, ChannelLike, CodeLike, Decoder, DecoderLike
 from polarlab._parts.naming import spec_of
 from polarlab._parts.specs import single
@@ -21,7 +22,7 @@ def code(spec: CodeLike) -> Code:
     if not hasattr(construction, "build"):
         raise InputError(f"{construction!r} is no code and no spec. For a file, write file:path=.")
     try:
-        built = construction.build()
+        built = labelled("construction", construction, construction.build)()
     except InputError as error:
         raise InputError(f"In code '{spec_of(construction, short=True)}': {error}") from None
     if not isinstance(built, Code):

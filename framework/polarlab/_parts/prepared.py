@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab._codes.code import Code
+from polarlab._parts.crashes import labelled
 from polarlab._parts.interfaces import Answer, Channel, Decoded, Decoder
 
 
@@ -23,11 +24,13 @@ class Prepared:
         wants: Mapping[str, Any] | None = None,
     ) -> None:
         named = {"wants": dict(wants or {})} if _names(decoder.prepare, "wants") else {}
-        self.function: Callable[..., Answer] = decoder.prepare(code, channel, **named)
+        prepare = labelled("decoder", decoder, decoder.prepare)
+        self.function: Callable[..., Answer] = prepare(code, channel, **named)
+        self._call = labelled("decoder", decoder, self.function)
         self.takes_seeds = _names(self.function, "seeds")
 
     def __call__(self, llrs: NDArray[np.float32], seeds: NDArray[np.uint64] | None) -> Answer:
-        return self.function(llrs, seeds=seeds) if self.takes_seeds else self.function(llrs)
+        return self._call(llrs, seeds=seeds) if self.takes_seeds else self._call(llrs)
 
 
 def nested(

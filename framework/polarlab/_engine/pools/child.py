@@ -9,8 +9,11 @@ import signal
 import sys
 import threading
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 import loky.process_executor
+
+from polarlab._engine.pools import crash_logs
 
 _MESSAGE_LENGTH = 900  # a longer write to the shared line might not be atomic
 
@@ -25,10 +28,13 @@ class _Relay(logging.Handler):
             self._line.send((record.name, record.levelno, self.format(record)[:_MESSAGE_LENGTH]))
 
 
-def initialize(line: Connection) -> None:
+def initialize(line: Connection, crash_folder: Path | None) -> None:
     """`line` leads to the coordinator. Logs go up it, and when it closes the worker exits."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_coordinator, args=(line,), daemon=True).start()
+    threading.Thread(target=_exit_with_coordinator, args=(line, crash_folder), daemon=True).start()
+    if crash_folder:
+        with contextlib.suppress(OSError):
+            crash_logs.enable(crash_folder)
     with contextlib.suppress(OSError):
         os.dup2(2, 1)  # what a plugin prints must not get into the JSON
     sys.stdout = sys.stderr
@@ -44,7 +50,9 @@ def initialize(line: Connection) -> None:
     gc.enable()
 
 
-def _exit_with_coordinator(line: Connection) -> None:
+def _exit_with_coordinator(line: Connection, crash_folder: Path | None) -> None:
     with contextlib.suppress(EOFError, OSError):
         line.recv_bytes()
+    if crash_folder:
+        crash_logs.remove(crash_folder)  # a coordinator that was killed could not
     os._exit(1)

@@ -14,7 +14,7 @@ from typing import Any
 import loky
 import loky.backend.resource_tracker
 
-from polarlab._engine.pools import child, threads
+from polarlab._engine.pools import child, crash_logs, threads
 from polarlab._engine.pools.cores import cores
 from polarlab._engine.tasks import Outcome, Task
 from polarlab._engine.worker import perform
@@ -53,11 +53,12 @@ class ProcessPool:
         _start_quiet_tracker()
         self._line, self._far_end = multiprocessing.Pipe()
         self._said = set(registry().problems)
+        self._crash_folder = crash_logs.new_folder()
         self._executor = loky.ProcessPoolExecutor(
             workers,
             timeout=_IDLE_SECONDS if reusable else None,
             initializer=child.initialize,
-            initargs=(self._far_end,),
+            initargs=(self._far_end, self._crash_folder),
             env=threads.environment(),
         )
         self._start()
@@ -81,6 +82,7 @@ class ProcessPool:
                 logging.getLogger(name).log(level, message)
 
     def close(self, completed: bool) -> None:
+        """If a part has crashed in a worker, this raises the error that names it."""
         self.relay_logs()
         if completed and self._reusable and not _spare:
             self._said = set(registry().problems)
@@ -91,6 +93,11 @@ class ProcessPool:
             self._executor.shutdown(kill_workers=True)
         self._line.close()
         self._far_end.close()
+        if self._crash_folder:
+            error = crash_logs.error_in(self._crash_folder)
+            crash_logs.remove(self._crash_folder)
+            if error and not completed:
+                raise error from None  # every task fails with the pool, so theirs name any point
 
 
 def _start_quiet_tracker() -> None:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from polarlab._errors import MalformedError
 from polarlab._estimators.counting import spans
 from polarlab._estimators.run_frames import decoded_rows
+from polarlab._parts.crashes import labelled
 from polarlab._parts.interfaces import Batch, Metric
 from polarlab._results import sums
 
@@ -64,6 +65,7 @@ class MetricSums:
 
     def __init__(self, metric: Metric, page_size: int) -> None:
         self.metric, self._page_size, self.has_floats = metric, page_size, False
+        self._counts_of = labelled("metric", metric, counts_of)
         self._total: sums.Sums = {}
         self._floats: dict[tuple[str, tuple[int, ...]], list[NDArray[np.float64]]] = {}
 
@@ -72,9 +74,9 @@ class MetricSums:
         lead = start % group_size(start, self._page_size) if self.has_floats else 0
         first = max(start - lead, batch.first_frame)
         if first < start:
-            earlier = counts_of(self.metric, rows_of(batch, first, start))
+            earlier = self._counts_of(self.metric, rows_of(batch, first, start))
             self._take({k: _undone(v) for k, v in earlier.items() if not _is_maximum(k)})
-        self._take(counts_of(self.metric, rows_of(batch, first, stop)))
+        self._take(self._counts_of(self.metric, rows_of(batch, first, stop)))
 
     def pop(self) -> sums.Sums:
         """The sums since the last call."""

@@ -17,6 +17,7 @@ from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Clock, Pieces
 from polarlab._link.link import Link
 from polarlab._link.numbering import Numbers
+from polarlab._parts.crashes import labelled
 from polarlab._parts.interfaces import Decoded, Llrs
 from polarlab._parts.naming import name_of, spec_of
 from polarlab.sampling import Check, Draw, Examples, Repeats, Survey
@@ -83,11 +84,11 @@ class PreparedSampler:
 
     def pilot_run(self) -> PilotRun:
         with self.link.blame("sampler", self.sampler):
-            return self._pilot_run()
+            return labelled("sampler", self.sampler, self._pilot_run)()
 
     def round(self, index: int, plan: Mapping[str, Any]) -> Round:
         with self.link.blame("sampler", self.sampler):
-            return self._round(index, plan)
+            return labelled("sampler", self.sampler, self._round)(index, plan)
 
     def _pilot_run(self) -> PilotRun:
         if not capabilities.has_survey(self.sampler):
