@@ -108,7 +108,8 @@ def passes(turns: int) -> None:
             }
             for key in list(times)[len(settings) :]:
                 cells[key] = f"{np.median(times[key] / times[key[1]]):.2f}"
-                cells[key] += f" ({np.median(times[key] / times[FULL]):.2f})" * (key[1] != FULL)
+                if key[1] != FULL:
+                    cells[key] += f" ({np.median(times[key] / times[FULL]):.2f})"
             columns[f"({code.N},{code.K}), L={L}"] = cells
     print(f"| Pass | Against | {' | '.join(columns)} |\n|---|---|{'--:|' * len(columns)}")
     for key in cells:

@@ -35,7 +35,11 @@ _BEYOND = (0.1, 0.01, 0.001)  # the BLERs of the points past the goal, relative 
 
 
 class Comparison:
-    """It takes the rest of the budget, or the share `least` of it if that is more."""
+    """Measures the designed code and the baselines, at the goal and along their curves.
+
+    It takes the rest of the budget, or the share `least` of it if that is more. A code's *floor*,
+    as the report calls it, is its truncated union bound.
+    """
 
     def __init__(
         self,

@@ -38,9 +38,9 @@ class Rare:
             raise polarlab.InputError(obstacle)
 
     def survey(self, link: "Link", rng: np.random.Generator) -> sampling.Survey:
-        from polarlab_samplers._rare.pilot import PilotRun
+        from polarlab_samplers._rare.pilot import Planner
 
-        return PilotRun(link, rng).survey()
+        return Planner(link, rng).survey()
 
     def prepare(self, link: "Link", plan: Mapping[str, Any]) -> sampling.Draw:
         from polarlab_samplers._rare.replicates import Replicates

@@ -15,7 +15,7 @@ from polarlab._engine.agenda import Agenda
 from polarlab._engine.plan import Plan
 from polarlab._engine.replay import Replay, examine
 from polarlab._errors import InputError
-from polarlab._estimators.stopping import FRAMES
+from polarlab._estimators.stopping import FRAME_LIMIT
 from polarlab._link.link import Link
 from polarlab._report.table import name_of
 from polarlab._trace import tree
@@ -27,7 +27,7 @@ _BITS_IN_LINE, _LLRS_IN_LINE = 64, 8
 
 def show(plan: Plan, index: int, shown_pass: int | None, as_json: bool, plot: str | None) -> None:
     """The frame of each point. A decoder whose list cannot be shown gets the rest."""
-    if not 0 <= index < FRAMES:
+    if not 0 <= index < FRAME_LIMIT:
         raise InputError(f"--frame must be from 0 to 2^62 - 1, not {index}.")
     points = list(Agenda(plan).points())
     if plot is not None and len(points) > 1:

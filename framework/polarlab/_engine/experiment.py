@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from polarlab._errors import InputError
-from polarlab._estimators.stopping import DEFAULT_PRECISION, FRAMES, StoppingRule
+from polarlab._estimators.stopping import DEFAULT_PRECISION, FRAME_LIMIT, StoppingRule
 from polarlab._parts.fields import parameter
 
 #: With no limit given, a point stops at the first of these.
@@ -65,7 +65,7 @@ class Experiment:
     precision: float | None = parameter(None, low=0.001, high=1)
     errors: int | None = parameter(None, low=1)
     undetected: bool = parameter(False)
-    frames: int | None = parameter(None, low=1, high=FRAMES)
+    frames: int | None = parameter(None, low=1, high=FRAME_LIMIT)
     seconds: float | None = parameter(None, low=0.001)
     target_bler: tuple[float, ...] = attrs.field(default=None, converter=_targets)
     seed: int = parameter(0, low=0)
@@ -96,7 +96,7 @@ class Experiment:
         self._check_limits(counts_errors)
         if self.has_default_limits and counts_errors:
             return StoppingRule(stop=DEFAULT_FRAMES, errors=DEFAULT_ERRORS)
-        frames, (index, shards) = self.frames or FRAMES, self.shard or (0, 1)
+        frames, (index, shards) = self.frames or FRAME_LIMIT, self.shard or (0, 1)
         precision, errors = self.precision, self.errors
         if not (precision or counts_errors or self.shard):
             precision = DEFAULT_PRECISION

@@ -20,7 +20,7 @@ _LOWEST_BLER = 1e-30
 
 
 class Forecast(NamedTuple):
-    """It is a lower bound if some points give nothing to go by yet."""
+    """The seconds left. They are a lower bound if some points have not yet shown their cost."""
 
     seconds: float
     is_lower_bound: bool

@@ -15,7 +15,10 @@ from polarlab._results.record import Record
 
 
 class Point:
-    """`description` is given without the job's sampler, as the estimator adds that."""
+    """One code, channel and decoder of a run. Its estimator may be replaced by another midway.
+
+    `description` is given without the job's sampler, because each estimator adds its own.
+    """
 
     def __init__(
         self, job: Job, description: Description, metrics: list[MetricName], rule: StoppingRule
@@ -70,7 +73,11 @@ class Point:
 
 @attrs.define
 class WallClock:
-    """Measures the time during which at least one worker was busy with a point."""
+    """Measures the time during which at least one worker was busy with a point.
+
+    It is the larger of two lower bounds: the time `_covered` by the tasks' intervals, and the sum
+    of their durations `_shared` evenly among the workers.
+    """
 
     _covered: float = 0
     _shared: float = 0

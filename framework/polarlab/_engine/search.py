@@ -6,7 +6,7 @@ It is a secant search with bracketing, on two axes along which a waterfall is ne
 where both are small.
 
 The search comes from the noisy side, where points are cheap. It ends with a point on each side of
-each target, and within a factor NEAR of it. Each step depends only on the results before it, so the
+each target, and within NEAR_FACTOR of it. Each step depends only on the results before it, so the
 same seed gives the same points.
 """
 
@@ -19,7 +19,7 @@ import attrs
 
 from polarlab._codes.code import Code
 from polarlab._engine.point import Point
-from polarlab._estimators.stopping import NEAR
+from polarlab._estimators.stopping import NEAR_FACTOR
 from polarlab._parts.interfaces import Channel
 from polarlab._parts.quality import Quality
 from polarlab._results import sums
@@ -124,7 +124,7 @@ class TargetSearch:
         rate, low, high = attrs.astuple(record.estimate) if record.frames else (0, 0, 1)
         # A BLER of 0 or 1 has no level, so it is moved inwards, in a count by half an error.
         margin = 0.5 / max(record.frames, 1)
-        in_place_of_0 = target / NEAR**2 if record.errors is None else margin
+        in_place_of_0 = target / NEAR_FACTOR**2 if record.errors is None else margin
         bler = min(rate or in_place_of_0, 1 - margin)
         level = math.log(math.log1p(-bler) / math.log1p(-target))
         is_above = rate > target
@@ -144,7 +144,7 @@ def _next_place(seen: list[_Observation], step: float) -> float | None:
     above, below = seen[:split], seen[split:]
     if not above:
         return below[0].place - step * 2 ** len(below)
-    last, near = above[-1], math.log(NEAR)
+    last, near = above[-1], math.log(NEAR_FACTOR)
     aim = _AIM if last.level > near else -_AIM
     ahead = _extrapolated(above, aim)
     if not below:

@@ -127,7 +127,7 @@ class Choice(ImportanceSampling):
         assert trial is not None and pilot is not None
         precision = self.rule.precision or DEFAULT_PRECISION
         if not found.rounds:
-            # One trial error may be luck, but more show that the pilot run's guess is too low.
+            # One trial error may be chance, but more show that the pilot run's guess is too low.
             bler = max(pilot.survey.guess, (trial.errors - 1) / _TRIAL_FRAMES)
             growth = max((DEFAULT_PRECISION / precision) ** 2, 0.5)
             to_sample = _ROUNDS_PER_PILOT_RUN * pilot.frames * growth

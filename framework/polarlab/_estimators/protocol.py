@@ -6,6 +6,10 @@ One `Estimator` object looks after one point of a run, in the coordinating proce
     estimator.commit()     -> Piece -> the store appends it -> Estimator.read_piece(line)
     Estimator.record_of(pieces)     -> Record
 
+A `Job` is what is simulated: the point's parts and its seed. An `Order` is a work order for that
+job, such as "count the frames 4096 to 8191", and the engine wraps it in a `Task` to send it to a
+worker. A `Piece` is a finished result, such as the errors among those frames.
+
 The coordinator, the workers and the store pass orders, answers and pieces along without looking
 inside them. To add an estimator, subclass `Estimator` in a module of its own, and name the class
 in `table.py`.
@@ -68,8 +72,9 @@ class Handover(NamedTuple):
 class Estimator(abc.ABC):
     """Says which work to hand out next, takes the answers in, and knows when it is done.
 
-    Answers arrive in any order. An estimator must add them in an order of its own and decide
-    there when to stop, so that its result depends on the seed and the limits, and not on timing.
+    Workers answer at unforeseeable times. An estimator must add the answers in a fixed sequence,
+    such as by frame number, and decide only then whether to stop. Its result then depends on the
+    seed and the limits, and not on timing.
     """
 
     #: The values of `type` in the lines that this estimator stores.
@@ -118,7 +123,7 @@ class Estimator(abc.ABC):
 
     @abc.abstractmethod
     def commit(self) -> Iterator[Piece]:
-        """Add every piece that is next in order, until done, and yield those that are new."""
+        """Add the pieces that are next in sequence until done, and yield those not yet stored."""
 
     @property
     @abc.abstractmethod

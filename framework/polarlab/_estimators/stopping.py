@@ -5,9 +5,9 @@ import attrs
 from polarlab._results.estimate import Estimate
 
 #: Frame numbers lie below this, so it also stands for no limit on the number of frames.
-FRAMES = 1 << 62
+FRAME_LIMIT = 1 << 62
 #: In a search for a target BLER, only points within this factor of it are run to the full limits.
-NEAR = 4
+NEAR_FACTOR = 4
 #: The precision of a sampler's estimate, unless the user asks for another.
 DEFAULT_PRECISION = 0.2
 
@@ -22,7 +22,7 @@ class StoppingRule:
     """
 
     start: int = 0
-    stop: int = FRAMES
+    stop: int = FRAME_LIMIT
     errors: int | None = None
     seconds: float | None = None
     targets: tuple[float, ...] = ()

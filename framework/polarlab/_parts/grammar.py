@@ -44,7 +44,8 @@ def parse(spec: str, first_key: str | None = None) -> tuple[str, dict[str, list[
     rest = spec.partition(":")[2]
     values: dict[str, list[str]] = {}
     key = None
-    for item in split(rest) if rest.strip() else []:
+    items = split(rest) if rest.strip() else []
+    for item in items:
         if assignment := re.fullmatch(r"([^\W\d][\w.-]*)\s*=\s*(.*)", item, re.DOTALL):
             key, item = assignment.groups()
             if key in values:

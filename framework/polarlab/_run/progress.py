@@ -91,7 +91,7 @@ class _Lines(Progress):
 def _line_of(point: Point) -> str:
     record = overview.snapshot(point)
     cells, rate = table.count_cells(record), table.rate_name(record)
-    errors = f"{record.repeats} repeats" if record.is_weighted else f"{cells['errors']} errors"
+    errors = f"{record.repeats} replicates" if record.is_weighted else f"{cells['errors']} errors"
     return (
         f"{table.name_of(record)}: {cells['frames']} frames, {errors}, {rate} {cells[rate]}"
         f" ({cells['95% interval']}), {cells['frames/s']} frames/s,"

@@ -2,8 +2,8 @@
 
 In a systematic generator matrix, each row has a single 1 among the K pivot positions. A codeword
 with at most two ones on the pivots is therefore one row, or the sum of two. Each round of the
-search picks new pivots and weighs all those sums. With E sent bits and random pivots, a round
-finds a given codeword of weight w with probability
+search picks new pivots and finds the weights of all those sums. With E sent bits and random pivots,
+a round finds a given codeword of weight w with probability
 
     sum over k = 1, 2 of C(K, k) C(E - K, w - k) / C(E, w).
 
@@ -46,16 +46,16 @@ def lowest_weight_found(code: Code, generator: Bits, rounds: int) -> int:
     lowest, found = int(generator.sum(axis=1).min()), np.empty((16, len(basis)), np.uint64)
     for _ in range(0, rounds, 2):
         orders = _pivot_orders(code, 2, rng)
-        # `found` may fill up before the lightest sum is met, so the same pivots are tried again.
+        # `found` may fill up before the lowest weight is met, so the same pivots are retried.
         while lowest > 1 and (count := search(basis, orders, lowest - 1, found)[0]):
             lowest = int(weights_of(found[:count]).min())
     return lowest
 
 
 def search_in_runs(code: Code, rounds: int, wanted: int) -> tuple[Packed, Counts, int]:
-    """The words found, lightest first; how many runs found each; and the rounds done in all.
+    """The words found, by ascending weight; how many runs found each; and the rounds in all.
 
-    Words over twice the lowest weight are dropped, as are those heavier than the `wanted` lightest.
+    Words over twice the lowest weight are dropped, as are higher weights than `wanted` words need.
     """
     from polarlab.low_weight._kernels import search  # numba is slow to import
 
@@ -140,7 +140,7 @@ def odds_of_a_miss(code: Code, rounds: int) -> NDArray[np.float64]:
 
 
 def _least_possible_weight(code: Code) -> int:
-    """No codeword is lighter than the lightest information row, less the punctured bits."""
+    """The lowest weight of an information bit's row in the transform, less the punctured bits."""
     unpunctured = code.N if code.sent is None else len(np.unique(code.sent)) + len(code.shortened)
-    lightest_row = 1 << int(np.bitwise_count(code.information).min())
-    return max(1, lightest_row - (code.N - unpunctured))
+    row_weight = 1 << int(np.bitwise_count(code.information).min())
+    return max(1, row_weight - (code.N - unpunctured))

@@ -1,8 +1,8 @@
 """Finds low-weight codewords by list decoding of the all-zero word, received without noise.
 
 If each position's LLR is the number of times that it is sent, a finished path's min-sum metric is
-its codeword's weight. Metrics never fall along a path, so the final list holds every codeword that
-is lighter than the lightest path which was pruned.
+its codeword's weight. Metrics never fall along a path, so the final list holds every codeword whose
+weight is below the lowest metric of a pruned path.
 
 Source: B. Li, H. Shen and D. Tse, "An adaptive successive cancellation list decoder for polar codes
 with cyclic redundancy check", IEEE Commun. Lett., 2012.
@@ -17,7 +17,7 @@ from polarlab._codes.code import Code
 
 
 class ListedWords(NamedTuple):
-    """Mother codewords with their weights. No nonzero word lighter than `complete` is missing."""
+    """Mother codewords with their weights. All words of a weight under `complete` are there."""
 
     codewords: NDArray[np.uint8]
     weights: NDArray[np.int64]

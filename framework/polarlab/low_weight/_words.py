@@ -24,7 +24,7 @@ _MOST_WORDS, _MOST_ONES = 1 << 14, 1 << 21  # in the result, all words together
 
 @attrs.frozen(eq=False)
 class LowWeightWords:
-    """Low-weight codewords of one segment, as sent. `words` has one in each row, lightest first.
+    """Low-weight codewords of one segment, as sent, in the rows of `words` by ascending weight.
 
     With an affine CRC they are the differences between codewords. `unlisted[w]` estimates how many
     more there are of weight w. It is never 0 for a weight at which the search could have missed
@@ -41,7 +41,7 @@ class LowWeightWords:
 
 
 def low_weight_words(code: Code) -> LowWeightWords:
-    """Up to 16,384 of the lightest codewords that a second or two of search finds.
+    """The codewords of lowest weight that a second or two of search finds: 16,384 at most.
 
     The amount of work and the seed are fixed, so a code always gives the same list.
 

@@ -10,7 +10,7 @@ from polarlab._estimators.importance.orders import PreparedSampler
 from polarlab._estimators.importance.pieces import Findings
 from polarlab._estimators.importance.records import rates_of
 from polarlab._estimators.job import Job
-from polarlab._estimators.stopping import FRAMES
+from polarlab._estimators.stopping import FRAME_LIMIT
 from polarlab._link.link import link
 from polarlab._parts import build
 from polarlab._parts.specs import single
@@ -38,8 +38,8 @@ def _check_job(job: Job) -> None:
         return  # the engine does the work, or a sampler that has its own checks
     first, other = PreparedSampler(job), PreparedSampler(job)
     if capabilities.chooses(job.sampler):
-        require(first.choice(FRAMES) == other.choice(FRAMES), _UNSTEADY)
-        single("sampler", first.choice(FRAMES))
+        require(first.choice(FRAME_LIMIT) == other.choice(FRAME_LIMIT), _UNSTEADY)
+        single("sampler", first.choice(FRAME_LIMIT))
         return
     pilot = first.pilot_run()
     require(pilot == other.pilot_run(), _UNSTEADY)

@@ -15,14 +15,14 @@ _PATHS = 8192
 def spectrum_of(code: polarlab.Code, bound: UnionBound) -> Values:
     """The number of codewords of each Hamming weight that matters to `bound`, over all segments.
 
-    A search finds the lightest words even if they are few, and a sampled list counts those that are
+    A search finds low-weight words even if they are few, and a sampled list counts those that are
     many. The list is not used with a CRC, which too few of its paths would pass.
     """
     weights, tight_below = low_weight_words(code).weights, max(bound.tight_below, 2)
     counts = np.bincount(weights, minlength=tight_below).astype(float)
     if code.crc is None:
         odds = bound.bhattacharyya ** bit_channels.copies_sent(code)
-        # The heavy words that start early can crowd out the lighter ones that start late.
+        # Words that start early can fill the list, and hide lower weights that start late.
         for first in (0, code.N // 2, 3 * code.N // 4):
             many = _counted(code, first, odds)[:tight_below]
             counts[: len(many)] = np.maximum(counts[: len(many)], many)

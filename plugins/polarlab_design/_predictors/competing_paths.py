@@ -49,21 +49,22 @@ _LEAST_ROOT = _LEAST ** (1 / 16)
 
 
 class TemperedOdds:
-    """The odds r_m^p, with p = `sixteenths` / 16, of (frames, N) LLRs for the all-zero word.
+    """The odds r_m^p, for p = `exponent_16ths` / 16, of (frames, N) LLRs for the all-zero word.
 
-    A bit that is not `checking` is 0 on every path, so freezing it rules out none.
+    `checking` is False for the bits of u that shortening forces to 0. Such a bit is 0 on every
+    path, so freezing it rules out none.
 
     >>> tempered = TemperedOdds(np.zeros((1, 4), np.float32), 8, checking=np.ones(4, bool))
     >>> int(tempered.competing_paths(np.array([[True, False, False, True]]))[0, 0])
     3
     """
 
-    def __init__(self, llrs: Floats, sixteenths: int, checking: Masks) -> None:
+    def __init__(self, llrs: Floats, exponent_16ths: int, checking: Masks) -> None:
         self._frames, N = llrs.shape
         self._blocks = np.empty((-(-self._frames // LANES), N, LANES), np.float32)
         odds = np.negative(llrs, order="C")
         with np.errstate(over="ignore", under="ignore"):
-            _temper_blocks(np.exp(odds, out=odds), sixteenths, checking, self._blocks)
+            _temper_blocks(np.exp(odds, out=odds), exponent_16ths, checking, self._blocks)
 
     def competing_paths(self, frozen: Masks) -> Floats:
         """For each frozen mask and each frame, the peak of R_m over the information bits."""
@@ -90,24 +91,24 @@ def _polarize(odds: Rows, N: int) -> None:
 
 
 @inline
-def _raised(odds: Vector, sixteenths: int) -> Vector:
-    """The odds to the power sixteenths / 16, which needs only square roots and products."""
+def _raised(odds: Vector, exponent_16ths: int) -> Vector:
+    """The odds to the power exponent_16ths / 16, which needs only square roots and products."""
     root = square_root(square_root(square_root(square_root(_limited(odds)))))
     power, least = root, _LEAST_ROOT
-    for _ in range(sixteenths - 1):
+    for _ in range(exponent_16ths - 1):
         power, least = power * root, least * _LEAST_ROOT
     return greater(power - least, 0.0) * (1 / (1 - least))  # so that a certain bit gets exactly 0
 
 
 @inline
-def temper(odds: Rows, sixteenths: int, checking: Masks) -> None:
+def temper(odds: Rows, exponent_16ths: int, checking: Masks) -> None:
     _polarize(odds, len(checking))
     for m in range(len(checking)):
-        odds[m] = _raised(odds[m], sixteenths) if checking[m] else splat(1.0, odds[m])
+        odds[m] = _raised(odds[m], exponent_16ths) if checking[m] else splat(1.0, odds[m])
 
 
 @kernel
-def _temper_blocks(odds: Floats, sixteenths: int, checking: Masks, blocks: Floats) -> None:
+def _temper_blocks(odds: Floats, exponent_16ths: int, checking: Masks, blocks: Floats) -> None:
     frames, N = odds.shape
     starts = np.empty(LANES, np.int64)
     for block in range(len(blocks)):
@@ -115,7 +116,7 @@ def _temper_blocks(odds: Floats, sixteenths: int, checking: Masks, blocks: Float
             starts[lane] = min(block * LANES + lane, frames - 1) * N
         tempered = rows(blocks[block], lane_numbers(LANES))
         load_lanes(pointer(odds), pointer(starts), LANES, N, tempered)
-        temper(tempered, sixteenths, checking)
+        temper(tempered, exponent_16ths, checking)
 
 
 @inline

@@ -21,7 +21,7 @@ from scipy import optimize
 from polarlab_design._predictors.competing_paths import Floats, TemperedOdds
 from polarlab_design._shape import Masks
 
-_SIXTEENTHS = (2, 3, 4, 6, 8)
+_EXPONENTS_16THS = (2, 3, 4, 6, 8)  # multiples of 1/16, which four square roots reach
 _BINS = 16  # for each factor of e in R
 
 
@@ -80,9 +80,9 @@ class FailureCurve:
 
 @attrs.frozen
 class FailureModel:
-    """A failure `curve`, with the exponent in `sixteenths` by which its odds are tempered."""
+    """A failure `curve`, and the exponent that tempers its odds (`competing_paths.py`)."""
 
-    sixteenths: int
+    exponent_16ths: int
     curve: FailureCurve
 
     @classmethod
@@ -94,9 +94,9 @@ class FailureModel:
     ) -> Self:
         """The model that best explains the counts, with this exponent or one next to it."""
         frozen, tries, failures = map(np.array, zip(*counts_of_codes, strict=True))
-        place, fits = _SIXTEENTHS.index(self.sixteenths), []
-        for sixteenths in _SIXTEENTHS[max(place - 1, 0) : place + 2]:
-            peaks = TemperedOdds(llrs, sixteenths, checking).competing_paths(frozen)
+        place, fits = _EXPONENTS_16THS.index(self.exponent_16ths), []
+        for exponent_16ths in _EXPONENTS_16THS[max(place - 1, 0) : place + 2]:
+            peaks = TemperedOdds(llrs, exponent_16ths, checking).competing_paths(frozen)
             curve, cost = self.curve.fitted(peaks, tries, failures)
-            fits.append((cost, type(self)(sixteenths, curve)))
+            fits.append((cost, type(self)(exponent_16ths, curve)))
         return min(fits, key=lambda fit: fit[0])[1]

@@ -70,19 +70,17 @@ class UnionBound:
         return self._factors(frozen)[0][:, None] * self._spectra
 
     def first_that_matters(self, frozen: Masks, share: float) -> int:
-        """The index before which the words that start make, on average, under that share of the
-        BLER.
-        """
+        """The last index such that the words which start earlier make under `share` of the BLER."""
         shares = np.cumsum(self.counts(frozen) @ self.pairwise)
         return int(np.searchsorted(shares, share * self.bler))
 
     def after_tuning(self, frozen: Masks, removable: float) -> Values:
         """The bound to expect for each mask, if tuning can rule out `removable` words and no more.
 
-        Tuning picks a lucky code from the random ones. Counts are about Poisson, so their square
-        roots have equal spread: the luck that takes a mean of r to 0 takes a mean of m to (sqrt(m)
-        - sqrt(r))^2. The lightest words go first. Words that no frozen bit follows cannot be ruled
-        out.
+        Tuning picks an unusually good code from the random ones. The number of words is about
+        Poisson, so its square root has the same spread at any mean. A deviation that takes a mean
+        of r to 0 therefore takes a mean of m to (sqrt(m) - sqrt(r))^2. The lowest weights are
+        removed first. Words that no frozen bit follows cannot be ruled out.
         """
         factors, later = self._factors(frozen)
         fixed, free = ((factors * kind) @ self._spectra for kind in (later == 0, later > 0))

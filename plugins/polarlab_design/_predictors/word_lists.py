@@ -1,6 +1,6 @@
 """The low-weight codewords of one particular code, and its own union bound.
 
-List decoding of a noiseless frame finds the lightest words exactly (`polarlab.low_weight`). Where a
+List decoding of a noiseless frame finds the lowest weights exactly (`polarlab.low_weight`). Where a
 weight has too many words for the list, `SampledList` estimates their number.
 """
 
@@ -26,7 +26,7 @@ _MOST_SAMPLED_PATHS = 8192
 
 
 class Words(NamedTuple):
-    """Each word's bits of u, and its weight. No word lighter than `complete` is missing."""
+    """Each word's bits of u, and its weight. All of a weight under `complete` are there."""
 
     u: Bits
     weights: Indices
@@ -67,24 +67,24 @@ class WordLister:
         The list grows until it holds all words of the wanted weights. If even the longest does not,
         fewer weights are wanted from then on.
         """
-        code, cuts = self._code(sums, loose), {}
+        code, complete_by_size = self._code(sums, loose), {}
         while True:
             words = self._listed(code, self._L, self._bound.position_weights)
-            cut = cuts[self._L] = words.complete
-            if cut >= self._wanted:
+            complete_by_size[self._L] = words.complete
+            if words.complete >= self._wanted:
                 return words
             if self.longest <= self._L:
-                self._wanted, self._L = cut, min(L for L in cuts if cuts[L] == cut)
+                self._wanted = words.complete
+                self._L = min(L for L, found in complete_by_size.items() if found == words.complete)
                 return words
             self._L = min(4 * self._L, self.longest)
 
     def directions(self, sums: dict[int, Indices], loose: Sequence[int]) -> Words:
-        """Like `words`, from the longest list, but with one word for each affine subspace's
-        direction.
+        """Like `words`, from the longest list, but with one word for each set of translates.
 
-        Of the translates of a subspace, exactly one holds the last position. Listing only the words
-        that end in a 1 therefore reaches much further. This needs all positions to have the same
-        weight.
+        The minimum-weight words of a Reed-Muller code are affine subspaces, and of a subspace's
+        translates exactly one holds the last position. Listing only the words that end in a 1
+        therefore reaches much further. This needs all positions to have the same weight.
         """
         position_weights, N = self._bound.position_weights, self._bound.shape.N
         if (position_weights != 1).any():

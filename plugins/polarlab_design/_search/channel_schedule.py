@@ -72,9 +72,7 @@ class ChannelSchedule:
         )
 
     def channel_for(self, bler: float, slack: float = 1) -> polarlab.Channel:
-        """The inverse of `expected_on`. Its value is rounded `slack` times as coarsely as a
-        round's.
-        """
+        """The inverse of `expected_on`. A `slack` above 1 rounds its parameter more coarsely."""
         assert self._latest is not None
         logit, probit = self._latest
         return self._with_capacity_logit(logit + (_probit(bler) - probit) / self._slope, slack)

@@ -29,8 +29,9 @@ _LEAST_GAIN = 0.03  # a sweep that gains less than this share of the BLER is the
 class Structure(NamedTuple):
     """Limits which information bits a frozen bit may sum, by the number of ones in their indices.
 
-    It applies to the information bits from index `split` on. One with `ones` ones enters only the
-    frozen bits that have at least as many. One with more enters only those that have more too.
+    Let w(i) be the number of ones in the binary form of i. An information bit i >= `split`
+    with w(i) = `ones` may enter the sum of the frozen bit j only if w(j) >= `ones`. If w(i) is
+    above `ones`, then w(j) must be above it too. All other information bits may enter any sum.
     """
 
     split: int
@@ -73,9 +74,7 @@ def random_code(
     rng: np.random.Generator,
     parent: polarlab.Code | None = None,
 ) -> polarlab.Code:
-    """A code with this frozen set. It keeps the parent's constraints where it can; the rest are
-    random.
-    """
+    """A code with this frozen set, with the parent's constraints where they fit or random ones."""
     indices, targets = np.flatnonzero(~frozen), np.flatnonzero(frozen & shape.checking)
     sums = {}
     for index in targets[targets > indices[0]].tolist():

@@ -21,7 +21,7 @@ from polarlab_design._search.workspace import Submit, Workspace
 
 _SLICE_CELLS, _LONGEST_SLICE = 1 << 25, 2048  # the first is frames times N times L
 _JOBS = 8
-_SURE = 3.0  # standard errors by which a code must trail to be dropped before its turn
+_STANDARD_ERRORS = 3.0  # by which a code must be worse than the best to be dropped early
 _FINALISTS = 3
 _MOST_PASSES = 12  # by then the sample's own noise outweighs that of the decoding
 
@@ -50,11 +50,11 @@ class Candidate:
     def bler(self) -> float:
         return min(self.bound + float(np.sum(self.errors * self._weights)) / self.passes, 1)
 
-    def trails(self, other: "Candidate") -> bool:
+    def is_surely_worse_than(self, other: "Candidate") -> bool:
         """Whether this code is surely worse than one that has decoded the same frames."""
         variance = np.sum((self.errors + other.errors) * self._weights**2)
         spread = math.sqrt(variance + np.median(self._weights) ** 2) / self.passes
-        return self.bler - other.bler > _SURE * spread
+        return self.bler - other.bler > _STANDARD_ERRORS * spread
 
 
 def successive_halving(
@@ -74,13 +74,15 @@ def successive_halving(
     dropped: list[Candidate] = []
     began, count = space.budget.spent, len(remaining)
     while True:
-        _step(space, remaining, bound, frames)
+        _decode_next_slices(space, remaining, bound, frames)
         remaining.sort(key=lambda candidate: candidate.bler)
         used = (space.budget.spent - began) / max(until - began, 1e-9)
         progress = min(max(remaining[0].passes / _MOST_PASSES, used), 1)
         kept = max(round(count * (_FINALISTS / count) ** (1.4 * progress)), _FINALISTS)
         staying = [
-            candidate for candidate in remaining[:kept] if not candidate.trails(remaining[0])
+            candidate
+            for candidate in remaining[:kept]
+            if not candidate.is_surely_worse_than(remaining[0])
         ]
         dropped = [candidate for candidate in remaining if candidate not in staying] + dropped
         remaining = staying
@@ -88,7 +90,7 @@ def successive_halving(
             return remaining + dropped
 
 
-def _step(
+def _decode_next_slices(
     space: Workspace, remaining: Sequence[Candidate], bound: UnionBound, frames: HardFrames
 ) -> None:
     """Every candidate decodes the next few slices of the frames, each under a new tree symmetry."""

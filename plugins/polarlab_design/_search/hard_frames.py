@@ -70,7 +70,7 @@ def draw(
     pool /= np.sqrt(np.mean(pool**2))
     prior_odds, masks = shape.checking.astype(np.float32), np.unique(frozen, axis=0)
     curve = float(model.curve.slope), model.curve.level - _MARGIN, float(model.curve.bend)
-    setting = kinds, shape.sent, prior_odds, shape.checking, masks, model.sixteenths, curve
+    setting = kinds, shape.sent, prior_odds, shape.checking, masks, model.exponent_16ths, curve
     population = _Population(space, moves.Target(odds, *setting, pool), -(-count // LANES), rng)
     while population.shift:
         population.step_towards_channel()
@@ -171,8 +171,7 @@ def priority_sample(importances: NDArray, uniforms: NDArray, count: int) -> tupl
 
 
 def tree_symmetry(labels: NDArray, rng: np.random.Generator) -> Indices:
-    """A random permutation that swaps the two inputs of butterflies, where their `labels` are
-    equal.
+    """A random permutation that swaps the two inputs of butterflies with equal `labels`.
 
     It leaves the LLR of each bit of u along the sent path as it is, so the frame is as hard as
     before. But the competing paths meet other frozen bits, so the frame fails or not afresh.

@@ -46,7 +46,7 @@ class Target(NamedTuple):
     prior_odds: Floats  # the odds at each mother position before anything is received
     checking: Masks
     frozen: Masks
-    sixteenths: int
+    exponent_16ths: int
     curve: tuple[float, float, float]  # the slope, level and bend of a `FailureCurve`
     pool: Floats  # standard normals, of which each step takes a random stretch
 
@@ -107,7 +107,7 @@ def _competing_paths(noise: Rows, target: Target, odds: Floats, cells: NDArray[n
         own, table = odds[target.sent[k]], target.odds[target.kinds[k]]
         for lane in range(LANES):
             own[lane] *= table[np.uint32(cells[lane])]
-    temper(vectors, target.sixteenths, target.checking)
+    temper(vectors, target.exponent_16ths, target.checking)
     most = peak_competing_paths(vectors, target.frozen[0])
     for k in range(1, len(target.frozen)):
         most = greater(most, peak_competing_paths(vectors, target.frozen[k]))
@@ -120,6 +120,7 @@ def move(particles: Particles, target: Target, moves: Moves) -> float:
     like, E, accepted = lane_numbers(LANES), len(target.sent), 0.0
     noise = np.empty((E, LANES), np.float32)
     odds = np.empty((len(target.prior_odds), LANES), np.float32)
+    # For each lane, `verdicts` holds first its competing paths, and then 1 if its move is accepted.
     cells, verdicts = np.empty(LANES, np.int32), np.empty(LANES, np.float32)
     for block in range(len(particles.noise)):
         old, sums = rows(particles.noise[block], like), rows(particles.sums[block], like)

@@ -7,7 +7,7 @@ decoder then finds out which was right.
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -23,15 +23,34 @@ from polarlab_design._search.information_sets import Prediction, local_search, n
 from polarlab_design._search.workspace import Workspace
 from polarlab_design._shape import Masks
 
-# How each proposal gets its information set. A positive number means local search, with about
-# that weight on the union bound. _SWAP is one random good swap, and _STAY keeps the parent's set.
-_SWAP, _STAY = -1.0, 0.0
-_KINDS = (1, 3, _SWAP, 0.4, _STAY, _SWAP, 1, _SWAP)
+
+class _Change(NamedTuple):
+    """How a proposal gets its information set from its parent's.
+
+    "search" is a local search, "swap" one random good swap, and "none" keeps the set. In ranking
+    the sets, the union bound counts about `bound_weight` times.
+    """
+
+    method: Literal["search", "swap", "none"]
+    bound_weight: float = 1
+
+
+#: Proposals take these in turn.
+_CHANGES = (
+    _Change("search"),
+    _Change("search", bound_weight=3),
+    _Change("swap"),
+    _Change("search", bound_weight=0.4),
+    _Change("none"),
+    _Change("swap"),
+    _Change("search"),
+    _Change("swap"),
+)
 _OF_THE_BEST = 0.5  # the probability of starting from the best code, not from a random parent
 _PREDICTION_FRAMES = 8192
 _STRUCTURED = 0.7  # the probability that new constraints follow a structure
 _INHERITING = 0.5  # the probability of keeping the parent's constraints
-_BATCHES = (2, 6, 8, 8, 8, 8, 8)
+_BATCHES = (2, 6, 8, 8, 8, 8, 8)  # how many proposals are made together, batch after batch
 _MOST_CANDIDATES, _ALIKE = 8, 2  # in all, and with one information set
 _LISTING_COST = 1 / 4  # of a cell in listing words, relative to one in decoding a hard frame
 
@@ -53,14 +72,14 @@ def prediction_for(
     """A prediction from those frames that are hard for these masks or for their neighbours."""
     checking, chosen, weights = bound.shape.checking, np.arange(len(frames.weights)), frames.weights
     if len(weights) > _PREDICTION_FRAMES:
-        tempered = TemperedOdds(frames.llrs, model.sixteenths, checking)
+        tempered = TemperedOdds(frames.llrs, model.exponent_16ths, checking)
         peaks = tempered.competing_paths(frozen).max(axis=0)
         importances = weights * np.sqrt(model.curve(3 * peaks))
         chosen, factors = priority_sample(
             importances, 1 - rng.random(len(importances)), _PREDICTION_FRAMES
         )
         weights = weights[chosen] * factors
-    tempered = TemperedOdds(frames.llrs[chosen], model.sixteenths, checking)
+    tempered = TemperedOdds(frames.llrs[chosen], model.exponent_16ths, checking)
     return Prediction(tempered, weights.astype(np.float32), model.curve, bound, 1.0, 0.0)
 
 
@@ -89,15 +108,14 @@ def propose(
         if k and budget.is_past(until):
             return None
         parent = list(parents)[0 if rng.random() < _OF_THE_BEST else rng.integers(len(parents))]
-        proposal = _untuned(
-            parent, parents[parent], prediction, _KINDS[(k + turn) % len(_KINDS)], rng, must_stop
-        )
+        change = _CHANGES[(k + turn) % len(_CHANGES)]
+        proposal = _untuned(parent, parents[parent], prediction, change, rng, must_stop)
         lister = WordLister(proposal.code, bound, space.task.longest_list)
         code = Tuner(proposal.code, bound, lister, proposal.structure, rng, must_stop).tuned()
         return proposal._replace(code=code), lister.bound_of(code, rng), lister.cells
 
     children: list[tuple[Proposal, float, int]] = []
-    turn = 0 if is_rough else int(space.generator().integers(len(_KINDS)))
+    turn = 0 if is_rough else int(space.generator().integers(len(_CHANGES)))
     for count in _BATCHES[: 1 if is_rough else None]:
         prediction = prediction_for(frames, model, bound, masks, space.generator())
         batch = list(filter(None, space.each(child, range(len(children), len(children) + count))))
@@ -129,7 +147,7 @@ def _untuned(
     parent: Proposal,
     own_bound: float,
     prediction: Prediction,
-    kind: float,
+    change: _Change,
     rng: np.random.Generator,
     must_stop: Callable[[], bool],
 ) -> Proposal:
@@ -139,7 +157,7 @@ def _untuned(
     has_indices = (
         parent.structure == DENSE or parent.structure.covers(parent.code.information).any()
     )
-    inherits = kind == _STAY or (has_indices and rng.random() < _INHERITING)
+    inherits = change.method == "none" or (has_indices and rng.random() < _INHERITING)
     is_structured = parent.structure != DENSE if inherits else rng.random() < _STRUCTURED
     # What tuning did for the parent, it may do again. A new structure may do far more.
     removable = bound.removable_for(frozen, own_bound) * math.exp(rng.normal(0, 0.7))
@@ -148,16 +166,16 @@ def _untuned(
     prediction = attrs.evolve(
         prediction,
         curve=attrs.evolve(prediction.curve, level=prediction.curve.level + rng.normal(0, 0.15)),
-        bound_weight=math.exp(rng.normal(0, 0.4)) * (kind if kind > 0 else 1),
+        bound_weight=math.exp(rng.normal(0, 0.4)) * change.bound_weight,
         removable=removable,
     )
-    if kind == _SWAP:
+    if change.method == "swap":
         frozen = neighbour(frozen, prediction, rng)
-    elif kind != _STAY:
+    elif change.method == "search":
         # The lower the BLER, the less a sample says of distant codes.
         most = int(rng.integers(1, 4 + N // 64)) * (4 if bound.bler > 1e-4 else 1)
         frozen = local_search(frozen, prediction, must_stop, most)
-    if kind == _STAY and rng.random() < 0.5:
+    if change.method == "none" and rng.random() < 0.5:
         return parent._replace(structure=DENSE)  # without the structure, tuning is freer
     structure = parent.structure if inherits else DENSE
     if is_structured and not inherits:

@@ -31,7 +31,10 @@ _HOPELESS = 3.0  # times the best BLER
 
 
 class Lineage:
-    """The best codes with one rate matching. `bler` is the best one's, and includes `bound`."""
+    """The best codes so far with one rate matching, which are its `leaders`, the best first.
+
+    `bler` is the first leader's BLER, and `bound` the part of it that its union bound gives.
+    """
 
     def __init__(self, task: Task, shape: Shape) -> None:
         start = random_code(shape, shape.plain.frozen_mask, DENSE, np.random.default_rng(task.seed))
@@ -89,7 +92,7 @@ class Lineage:
 
         The hard frames of a poor code would fill the sample, and leave few for the others.
         """
-        tempered = TemperedOdds(frames.llrs, self._model.sixteenths, self.shape.checking)
+        tempered = TemperedOdds(frames.llrs, self._model.exponent_16ths, self.shape.checking)
         competing_paths = tempered.competing_paths(_masks(bounds))
         blers = self._model.curve(competing_paths) @ frames.weights + list(bounds.values())
         bar = _HOPELESS * max(blers.min(), min(expected, np.median(blers)))

@@ -16,8 +16,7 @@ _DEEPEST = 1e-30
 class SampleSizes:
     """The first samples are small, since neither their cost nor the failure model is known yet.
 
-    If several such objects keep their samples at once, these `sharers` divide the memory among
-    them.
+    `sharers` is the number of such objects that hold samples at once, and so share the memory.
     """
 
     def __init__(self, task: Task, sharers: int = 1) -> None:

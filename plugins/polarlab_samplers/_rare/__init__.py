@@ -3,7 +3,7 @@
 Each sent bit's LLR is an increasing function of one standard normal, the bit's noise. With z the
 noise of a frame, p its density and F the set on which the decoder fails, the BLER is the integral
 of p over F. Importance sampling draws z from another density q, under which failures are common,
-and weighs each failure by its likelihood ratio:
+and multiplies each failure by its likelihood ratio:
 
     BLER = E_q[ 1{z in F} p(z) / q(z) ].
 

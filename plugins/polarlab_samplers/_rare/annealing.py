@@ -32,7 +32,9 @@ _TARGET_ACCEPTANCE = 0.3
 _STRIDE = 1.3  # of a move of the noise's sum, in deviations of the particles' own sums
 # At the real channel, the particles are recorded several times, with some moves in between.
 _SNAPSHOTS, _MOVES_BETWEEN_SNAPSHOTS = 3, 3
-_BLEND, _REDRAW, _SLIDE = range(3)  # the moves, as places in their array of sizes
+# The moves, as places in their array of sizes. One blends a little fresh noise into every bit, one
+# redraws a few bits wholly, and one slides all bits by the same amount to change their sum.
+_BLEND, _REDRAW, _SLIDE = range(3)
 
 
 class WeightedFailures(NamedTuple):

@@ -28,8 +28,8 @@ _LOWEST_BLER = 1e-25
 _LESS_NOISY_SHIFTS = (-0.25, -1.0)
 
 
-class PilotRun:
-    """The pilot run of one point. All its randomness comes from `rng`."""
+class Planner:
+    """Makes the pilot run of one point, and its plan. All its randomness comes from `rng`."""
 
     def __init__(self, link: polarlab.Link, rng: np.random.Generator) -> None:
         self._simulator, self._rng = Simulator(link), rng

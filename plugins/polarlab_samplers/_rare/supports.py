@@ -48,30 +48,30 @@ class ListedFamily:
 
 
 class NumberedFamily:
-    """The words of some rows of the transform, too many to list. Each is built from its number.
+    """The words of some information indices, too many to list. Each is built from its number.
 
     `places` has a row for each segment, which holds one sent copy of each mother bit.
     """
 
     kind: Kind = "word"
 
-    def __init__(self, rows: list[int], places: Indices) -> None:
-        self._rows, self._places = np.array(rows), places
-        self._firsts = np.cumsum([0, *(_word_count(row, places.shape[1]) for row in rows)])
-        self._weight = 1 << rows[0].bit_count()
+    def __init__(self, indices: list[int], places: Indices) -> None:
+        self._indices, self._places = np.array(indices), places
+        self._firsts = np.cumsum([0, *(_word_count(index, places.shape[1]) for index in indices)])
+        self._weight = 1 << indices[0].bit_count()
         self.size = int(self._firsts[-1]) * len(places)
 
     def plant(self, noise: Noise, frames: Indices, numbers: Indices, values: Noise) -> None:
         segments, numbers = np.divmod(numbers, self._firsts[-1])
         which = np.searchsorted(self._firsts, numbers, "right") - 1
         words, N = np.empty((len(frames), self._weight), np.int64), self._places.shape[1]
-        cosets.words(self._rows[which], numbers - self._firsts[which], N, words)
+        cosets.words(self._indices[which], numbers - self._firsts[which], N, words)
         positions, each = self._places[segments[:, None], words], np.arange(len(frames) + 1)
         supports.plant(noise, frames, each * self._weight, positions.ravel(), each[:-1], values)
 
     def largest_sums(self, noise: Noise) -> Noise:
         blocks = noise.take(self._places.ravel(), axis=1).reshape(-1, self._places.shape[1])
-        sums = cosets.largest_sums(blocks, self._rows).reshape(len(noise), len(self._places))
+        sums = cosets.largest_sums(blocks, self._indices).reshape(len(noise), len(self._places))
         return sums.max(axis=1) / np.float32(math.sqrt(self._weight))
 
 
@@ -100,19 +100,20 @@ def _sum_families(code: polarlab.Code, copies: list[list[int]]) -> list[Family]:
 
 
 def _word_families(code: polarlab.Code, copies: list[list[int]]) -> list[Family]:
-    """One for each of the two lowest row weights, of the rows that have the fewest words.
+    """A family for each of the two lowest row weights, from the indices with the fewest words.
 
-    Failures by a row with very many words are much like those of the bulk, which finds them. Still,
-    the first weight with more words than can be listed gets a numbered family, if all bits are
-    sent.
+    Failures at an index with very many words are much like those of the bulk, which finds them.
+    Still, the first weight with more words than can be listed gets a numbered family, if all bits
+    are sent.
     """
     families: list[Family] = []
     numbered: list[int] = []
     log_weights = np.bitwise_count(code.information)
     for log_weight in np.unique(log_weights)[:2].tolist():
-        rows = code.information[log_weights == log_weight].tolist() if log_weight else []
-        listed = _rows_that_fit(rows, code.N, _MOST_LISTED)
-        numbered = numbered or _rows_that_fit([*set(rows) - set(listed)], code.N, _MOST_NUMBERED)
+        indices = code.information[log_weights == log_weight].tolist() if log_weight else []
+        listed = _indices_that_fit(indices, code.N, _MOST_LISTED)
+        if not numbered:
+            numbered = _indices_that_fit([*set(indices) - set(listed)], code.N, _MOST_NUMBERED)
         if words := _sent_words(code, listed, copies):
             families.append(ListedFamily("word", _in_every_segment(code, words)))
     if numbered and all(copies):
@@ -127,36 +128,36 @@ def _in_every_segment(code: polarlab.Code, of_block: list[Support]) -> list[Supp
     return [tuple(offset + k for k in support) for offset in offsets for support in of_block]
 
 
-def _rows_that_fit(rows: list[int], N: int, most_words: int) -> list[int]:
-    """As many of the rows as have at most so many words together."""
+def _indices_that_fit(indices: list[int], N: int, most_words: int) -> list[int]:
+    """As many of the indices as have at most so many words together."""
     chosen = []
-    for count, row in sorted((_word_count(row, N), row) for row in rows):
+    for count, index in sorted((_word_count(index, N), index) for index in indices):
         if (most_words := most_words - count) >= 0:
-            chosen.append(row)
+            chosen.append(index)
     return chosen
 
 
-def _sent_words(code: polarlab.Code, rows: list[int], copies: list[list[int]]) -> list[Support]:
-    """The sent bits of each word of these rows, except for words with a 1 on a shortened bit."""
+def _sent_words(code: polarlab.Code, indices: list[int], copies: list[list[int]]) -> list[Support]:
+    """The sent bits of each word of these indices, but for words with a 1 on a shortened bit."""
     shortened = set(code.shortened.tolist())
-    words = (word for row in rows for word in _words(row, code.N).tolist())
+    words = (word for index in indices for word in _words(index, code.N).tolist())
     possible = (word for word in words if shortened.isdisjoint(word))
     sent = (tuple(k for position in word for k in copies[position]) for word in possible)
     return [support for support in dict.fromkeys(sent) if len(support) > 1]
 
 
-def _word_count(row: int, N: int) -> int:
-    """At each 0 of the row's index, every 1 that the word has so far chooses between two halves."""
-    zeros = (k for k in range(N.bit_length() - 1) if not row >> k & 1)
-    return 1 << sum(1 << (row & (1 << k) - 1).bit_count() for k in zeros)
+def _word_count(index: int, N: int) -> int:
+    """At each binary 0 of the index, each 1 that the word has so far chooses between two halves."""
+    zeros = (k for k in range(N.bit_length() - 1) if not index >> k & 1)
+    return 1 << sum(1 << (index & (1 << k) - 1).bit_count() for k in zeros)
 
 
-def _words(row: int, N: int) -> Indices:
-    """The positions of each minimum-weight word whose first 1 in u is at `row`.
+def _words(index: int, N: int) -> Indices:
+    """The positions of each minimum-weight word whose first 1 in u is at `index`.
 
     >>> _words(1, 4).tolist()
     [[0, 1], [2, 1], [0, 3], [2, 3]]
     """
-    found = np.empty((count := _word_count(row, N), 1 << row.bit_count()), np.int64)
-    cosets.words(np.full(count, row), np.arange(count), N, found)
+    found = np.empty((count := _word_count(index, N), 1 << index.bit_count()), np.int64)
+    cosets.words(np.full(count, index), np.arange(count), N, found)
     return found

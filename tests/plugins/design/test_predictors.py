@@ -52,11 +52,11 @@ def reference_bit_llrs(llrs):
     return np.concatenate([reference_bit_llrs(upper), reference_bit_llrs(a + b)])
 
 
-def reference_competing_paths(llrs, frozen, sixteenths):
+def reference_competing_paths(llrs, frozen, exponent_16ths):
     competing_paths = peak = 0.0
     for llr, is_frozen in zip(reference_bit_llrs(llrs.astype(float)), frozen, strict=True):
-        least = 1e-18 ** (sixteenths / 16)
-        odds = max(math.exp(-llr * sixteenths / 16) - least, 0) / (1 - least)
+        least = 1e-18 ** (exponent_16ths / 16)
+        odds = max(math.exp(-llr * exponent_16ths / 16) - least, 0) / (1 - least)
         if is_frozen:
             competing_paths *= (1 + (odds + odds**2) / 2) / 2
         else:
@@ -71,15 +71,16 @@ def noise(rng, frames, N, mean=2.0):
 
 @settings(max_examples=25)
 @given(st.integers(2, 7), st.sampled_from([2, 3, 4, 6, 8]), st.integers(1, 70), st.integers(0, 99))
-def test_the_kernel_equals_its_reference_frame_by_frame(n, sixteenths, frames, seed):
+def test_the_kernel_equals_its_reference_frame_by_frame(n, exponent_16ths, frames, seed):
     rng = np.random.default_rng(seed)
     llrs, frozen = noise(rng, frames, 1 << n), rng.random((2, 1 << n)) < 0.5
     expected = [
-        [reference_competing_paths(frame, mask, sixteenths) for frame in llrs] for mask in frozen
+        [reference_competing_paths(frame, mask, exponent_16ths) for frame in llrs]
+        for mask in frozen
     ]
-    found = TemperedOdds(llrs, sixteenths, np.ones(1 << n, bool)).competing_paths(frozen)
+    found = TemperedOdds(llrs, exponent_16ths, np.ones(1 << n, bool)).competing_paths(frozen)
     # Odds are kept above 1e-18, which adds up to that, raised to the power, at each bit.
-    slack = (1 << n) * 1e-18 ** (sixteenths / 16) / 4
+    slack = (1 << n) * 1e-18 ** (exponent_16ths / 16) / 4
     np.testing.assert_allclose(found, expected, rtol=1e-4 + slack, atol=slack + 1e-17)
 
 

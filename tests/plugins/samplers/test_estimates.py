@@ -159,7 +159,7 @@ def test_every_rate_agrees_with_counts(code, channel, decoder):
 
 def test_a_channel_that_never_errs_and_one_that_always_does():
     never, always = (estimate("rm:r=1,m=3", f"bec:epsilon={e}", "sc") for e in (0, 1))
-    assert (never.bler, "No repeat found a failure" in never.doubts[0]) == (0, True)
+    assert (never.bler, "No replicate found a failure" in never.doubts[0]) == (0, True)
     assert 0.99 < always.bler_low < always.bler <= always.bler_high == 1
 
 

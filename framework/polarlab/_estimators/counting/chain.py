@@ -44,7 +44,10 @@ class CountFrames:
 
 
 class Chain:
-    """Prepares the parts once, then counts ranges of frames in batches of whole pages."""
+    """The simulation chain, from messages to tallies. It prepares the parts once.
+
+    Frames are drawn a *page* at a time: that many come from one random generator (`_traffic.py`).
+    """
 
     def __init__(self, job: Job, first_frame: int) -> None:
         self.link, self._page_size = job.link(), page_size(job.code.E)
@@ -63,8 +66,9 @@ class Chain:
         return tallies
 
     def _tallies(self, start: int, stop: int, list_failures: bool) -> list[Tally]:
-        lead = start % group_size(start, self._page_size) if self.float_metrics() else 0
-        tallies, decoded_to = [], start - lead
+        # Floats are summed in fixed groups, so decoding begins where the first frame's group does.
+        earlier = start % group_size(start, self._page_size) if self.float_metrics() else 0
+        tallies, decoded_to = [], start - earlier
         pages = min(max((stop - start) // self._page_size // _FEWEST_BATCHES, 1), _MOST_PAGES)
         for first, frames in spans.split(start, stop):
             tallies.append(tally := Tally(first))

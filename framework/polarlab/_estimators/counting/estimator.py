@@ -23,7 +23,7 @@ from polarlab._estimators.counting.tally import Tally, joined, outermost
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import SECONDS_TO_KNOW_SPEED, Estimator, Line, Metrics, Pieces
 from polarlab._estimators.run_frames import batch_size_of
-from polarlab._estimators.stopping import FRAMES, StoppingRule
+from polarlab._estimators.stopping import FRAME_LIMIT, StoppingRule
 from polarlab._parts.interfaces import Metric
 from polarlab._parts.naming import name_of
 from polarlab._results.description import Description
@@ -40,7 +40,7 @@ class Counting(Estimator):
     def __init__(self, job: Job, description: Description, rule: StoppingRule) -> None:
         super().__init__(attrs.evolve(job, sampler=None), description, rule)
         self.total = Tally(rule.start)
-        self._seen = Tally(rule.start)  # the total, and the answers that wait to join it
+        self._arrived_total = Tally(rule.start)  # with the answers that wait their turn
         self._next_frame = rule.start  # the first that no order has covered
         self._arrived: dict[int, list[Tally]] = {}  # by their first frame
         self._stored: collections.deque[Tally] = collections.deque()
@@ -88,11 +88,12 @@ class Counting(Estimator):
         stop = min(start - start % size + size, likely_stop)
         stop += -stop % self._batch_size  # a part of a fixed batch would cost as much as the whole
         self._next_frame = min(stop, gap_end)
-        return CountFrames(start, self._next_frame, lists_failures=self.total.room > 0)
+        return CountFrames(start, self._next_frame, lists_failures=self.total.room_for_failures > 0)
 
     def _likely_stop(self) -> int:
         """The frame at which the point will stop. It errs early, as later frames are wasted."""
-        frames, errors, seconds = self._seen.frames, self._seen.errors, self._seen.seconds
+        known = self._arrived_total
+        frames, errors, seconds = known.frames, known.errors, known.seconds
         left = self.rule.frames_left(frames, errors, seconds, margin=1 + math.sqrt(errors) / 2)
         if self.rule.targets:  # the point may prove to be far from them at any time
             left = min(left, max(frames, 1))
@@ -105,18 +106,18 @@ class Counting(Estimator):
         self._pace.note(frames, seconds)
         for span in answer.spans:
             span.seconds = wall_seconds * span.frames / frames
-            self._see(span)
+            self._note_arrival(span)
         self._arrived[answer.spans[0].start] = answer.spans
 
     def commit(self) -> Iterator[Tally]:
         while not self.is_done:
             if self._stored and self._stored[0].start == self.total.stop:
-                self._see(self._stored[0])
+                self._note_arrival(self._stored[0])
                 self._add(self._stored.popleft())
             elif self.total.stop in self._arrived:
                 for span in self._arrived.pop(self.total.stop):
                     if not self.is_done:
-                        del span.failed[self.total.room :]
+                        del span.failed[self.total.room_for_failures :]
                         self._add(span)
                         yield span
             else:
@@ -124,9 +125,9 @@ class Counting(Estimator):
         self._arrived.clear()
         self._stored.clear()
 
-    def _see(self, span: Tally) -> None:
+    def _note_arrival(self, span: Tally) -> None:
         errors = self.rule.errors_that_count(span.possible_errors, span.declared)
-        self._seen.extend(Tally(span.start, span.frames, errors, seconds=span.seconds))
+        self._arrived_total.extend(Tally(span.start, span.frames, errors, seconds=span.seconds))
 
     def _add(self, span: Tally) -> None:
         try:
@@ -170,7 +171,7 @@ class Counting(Estimator):
             return None
         errors = self.rule.errors_that_count(total.possible_errors, total.declared)
         left = self.rule.frames_left(total.frames, errors, total.seconds)
-        return None if left > FRAMES / 2 else left * total.seconds / total.frames
+        return None if left > FRAME_LIMIT / 2 else left * total.seconds / total.frames
 
     @staticmethod
     def read_piece(line: Line, description: Description) -> Tally:

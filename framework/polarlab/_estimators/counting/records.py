@@ -8,7 +8,7 @@ from typing import Any
 from polarlab._errors import InputError
 from polarlab._estimators.counting.tally import Tally, failures_of, outermost
 from polarlab._estimators.protocol import Metrics
-from polarlab._estimators.stopping import NEAR, StoppingRule
+from polarlab._estimators.stopping import NEAR_FACTOR, StoppingRule
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Metric
 from polarlab._results import sums
@@ -73,8 +73,8 @@ def is_settled(rule: StoppingRule, frames: int, errors: int) -> bool:
 
 
 def _is_far(errors: int, expected: float) -> bool:
-    is_far_above = errors >= max(_ERRORS_TO_BE_FAR, NEAR * expected)
-    return is_far_above or NEAR * (errors + 2) <= expected
+    is_far_above = errors >= max(_ERRORS_TO_BE_FAR, NEAR_FACTOR * expected)
+    return is_far_above or NEAR_FACTOR * (errors + 2) <= expected
 
 
 def _status(rule: StoppingRule, total: Tally) -> Status:

@@ -8,7 +8,7 @@ limit on errors by at most 16 frames, or by 6% in a long run, and is stored in f
 
 from collections.abc import Iterator
 
-from polarlab._estimators.stopping import FRAMES
+from polarlab._estimators.stopping import FRAME_LIMIT
 
 
 def floor_power(value: float) -> int:
@@ -47,6 +47,6 @@ def split(start: int, stop: int) -> Iterator[tuple[int, int]]:
     [(13, 1), (14, 2), (16, 16), (32, 16), (48, 2)]
     """
     while start < stop:
-        frames = min(start & -start or FRAMES, block_size(start), floor_power(stop - start))
+        frames = min(start & -start or FRAME_LIMIT, block_size(start), floor_power(stop - start))
         yield start, frames
         start += frames

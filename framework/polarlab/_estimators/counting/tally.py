@@ -10,7 +10,7 @@ import numpy as np
 
 from polarlab._estimators.counting import spans
 from polarlab._estimators.protocol import Line
-from polarlab._estimators.stopping import FRAMES
+from polarlab._estimators.stopping import FRAME_LIMIT
 from polarlab._results import sums
 from polarlab._results.record import Failures
 
@@ -52,7 +52,7 @@ class Tally:
         return self.start + self.frames
 
     @property
-    def room(self) -> int:
+    def room_for_failures(self) -> int:
         """How many more failed frames may be listed. After one is left out, no more are."""
         return KEPT_FAILURES - self.errors if len(self.failed) == self.errors else 0
 
@@ -68,7 +68,7 @@ class Tally:
 
     def extend(self, later: "Tally") -> None:
         """Add the frames that follow."""
-        self.failed += later.failed[: self.room]
+        self.failed += later.failed[: self.room_for_failures]
         self.add_counts(later)
         for metric, counts in later.metrics.items():
             self.metrics[metric] = sums.add(self.metrics.get(metric, {}), counts)
@@ -107,7 +107,7 @@ class Tally:
         counts = start, frames, errors, declared, unproved, unproved_errors, *failed
         if not all(type(n) is int and n >= 0 for n in counts):
             raise ValueError("a count is not a whole number")
-        if not (start + frames <= FRAMES and spans.is_span(start, frames)):
+        if not (start + frames <= FRAME_LIMIT and spans.is_span(start, frames)):
             raise ValueError("the frames are not a span")
         if not (max(declared, len(failed)) <= errors <= frames and 0 <= seconds < math.inf):
             raise ValueError("the counts contradict each other")

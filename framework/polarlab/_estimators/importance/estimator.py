@@ -19,7 +19,7 @@ from polarlab._estimators.importance.pieces import AskedMetrics, Findings, Pilot
 from polarlab._estimators.importance.statistics import FEWEST_FOR_A_SPREAD
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Estimator, Line, Metrics, Order, Piece, Pieces
-from polarlab._estimators.stopping import FRAMES, StoppingRule
+from polarlab._estimators.stopping import FRAME_LIMIT, StoppingRule
 from polarlab._parts.blame import Blame
 from polarlab._parts.interfaces import Metric
 from polarlab._parts.naming import name_of
@@ -41,10 +41,11 @@ def check_sampler(job: Job, point: Description) -> None:
 
 
 class ImportanceSampling(Estimator):
-    """Rounds arrive in any order, and are added in the order of their indices.
+    """A *round* is one call of the sampler, and gives one or more replicates.
 
-    Of n shards, each takes every n-th round. A round that would pass the cap on frames is dropped,
-    whichever worker made it and whenever it did, so the result does not depend on timing.
+    Rounds are added by ascending index, whenever they arrive. Of n shards, each takes every n-th
+    round. A round that would pass the cap on frames is dropped, whichever worker made it and
+    whenever it did, so the result does not depend on timing.
     """
 
     line_types: ClassVar[tuple[str, ...]] = ("survey", "repeats", "reports")
@@ -102,7 +103,7 @@ class ImportanceSampling(Estimator):
         return self._stored.pilot if index is None else self._stored.rounds.get(index)
 
     def _likely_rounds(self) -> int:
-        """How many rounds to order by now. It errs low, as a round too many is costly."""
+        """How many rounds should have been handed out by now. It errs low, as rounds are costly."""
         if not (rounds := len(self._committed.rounds)):
             return 2 if self._committed.pilot else 0
         return max(rounds + 1, int(min(self._rounds_needed(), 8 * rounds)))
@@ -167,7 +168,7 @@ class ImportanceSampling(Estimator):
         if isinstance(piece, Round):
             self._estimate = records.rates_of(list(self._committed.rounds.values()))["bler"]
             self.is_done = records.is_settled(rule, self._estimate, replicates)
-        if rule.stop == FRAMES and rule.seconds is None:
+        if rule.stop == FRAME_LIMIT and rule.seconds is None:
             self.is_done |= replicates >= _MOST_REPLICATES
         else:
             self.is_done |= self.frames == rule.frames or self.seconds >= (rule.seconds or math.inf)

@@ -69,7 +69,7 @@ class Round:
 
     def __attrs_post_init__(self) -> None:
         if not self.rates.get("bler") or len({len(v) for v in self.rates.values()}) > 1:
-            raise ValueError("rates must hold 'bler', and as many repeats of each other rate")
+            raise ValueError("rates must hold 'bler', and as many values of each other rate")
         errors, frames, predicted = self.check or (0, 0, [0])
         rates = np.ravel([*self.rates.values()]).tolist()
         _require_amounts([self.grain, self.seconds, *predicted, *rates])

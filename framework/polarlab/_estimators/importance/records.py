@@ -7,7 +7,7 @@ from polarlab import capabilities
 from polarlab._estimators.importance.pieces import Findings, PilotRun, Round
 from polarlab._estimators.importance.statistics import FEWEST_FOR_A_SPREAD, doubts_about, mean_of
 from polarlab._estimators.protocol import Metrics, Pieces
-from polarlab._estimators.stopping import NEAR, StoppingRule
+from polarlab._estimators.stopping import NEAR_FACTOR, StoppingRule
 from polarlab._parts.blame import Blame
 from polarlab._results import sums
 from polarlab._results.description import Description
@@ -66,7 +66,10 @@ def is_settled(rule: StoppingRule, bler: Estimate, replicates: int) -> bool:
 
     An estimate of 0 can reach no precision, so replicates that all find no failure settle it too.
     """
-    are_far = [bler.low > NEAR * target or NEAR * bler.high < target for target in rule.targets]
+    are_far = [
+        bler.low > NEAR_FACTOR * target or NEAR_FACTOR * bler.high < target
+        for target in rule.targets
+    ]
     if are_far and all(are_far) and replicates >= FEWEST_FOR_A_SPREAD:
         return True
     if not rule.precision or replicates < FEWEST_REPLICATES:

@@ -60,15 +60,15 @@ def doubts_about(replicates: Sequence[float], checks: Sequence[Check]) -> list[s
     """Sentences on what speaks against the mean of the replicates of a BLER."""
     values, doubts = np.asarray(replicates, float), []
     if not len(values):
-        return ["A cap came before the first repeat, so this is a rough guess."]
+        return ["A cap came before the first replicate, so this is a rough guess."]
     if not values.any():
-        doubts.append("No repeat found a failure, so the upper limit rests on little.")
+        doubts.append("No replicate found a failure, so the upper limit rests on little.")
     elif len(values) < FEWEST_FOR_A_SPREAD:
-        doubts.append(f"Only {len(values)} repeats were made, too few to trust their spread.")
+        doubts.append(f"Only {len(values)} replicates were made, too few to trust their spread.")
     elif (share := values.max() / values.sum()) > max(5 / len(values), 0.125):
         doubts.append(
-            f"The repeats disagree: one of {len(values)} holds {share:.0%} of their sum. A way of"
-            " failing may be met too seldom."
+            f"The replicates disagree: one of {len(values)} holds {share:.0%} of their sum. One"
+            " kind of failure may be met too seldom."
         )
     return doubts + _failed_check(checks)
 
@@ -88,6 +88,6 @@ def _failed_check(checks: Sequence[Check]) -> list[str]:
     if abs(gap) <= _CHECK_DEVIATIONS * math.sqrt(variance):
         return []
     return [
-        f"Plain counts on a noisier channel gave {errors} errors, where the repeats predict"
+        f"Plain counts on a noisier channel gave {errors} errors, where the replicates predict"
         f" {expected:.0f}."
     ]

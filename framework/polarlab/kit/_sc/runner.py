@@ -26,8 +26,10 @@ def _every_bit(code: Code) -> NDArray[np.int32]:
 
 @functools.lru_cache(maxsize=8)
 def _whole_nodes(code: Code, arithmetic: str) -> NDArray[np.int32]:
+    shortcuts = [_tree.TRY_HARD]
     # Rounded exact check nodes can misjudge which of two nearly equal LLRs is the weaker.
-    shortcuts = [_tree.TRY_HARD] + [_tree.TRY_PARITY] * (arithmetic == "min-sum")
+    if arithmetic == "min-sum":
+        shortcuts.append(_tree.TRY_PARITY)
     steps = _tree.flatten(code.frozen_mask, top_level=code.N.bit_length(), shortcuts=shortcuts)
     # SC never reads the LLRs of a frozen node.
     kinds = steps[:, _tree.KIND]
