@@ -83,6 +83,18 @@ def test_stored_results_resume(folder, run, stored):
     assert {record.frames for record in polarlab.load(added)} == {64 - stored}
 
 
+def test_counts_of_a_metrics_earlier_revision_are_reported(caplog):
+    (stored,) = polarlab.load("cost")
+    assert stored.metrics["cost"]["f_updates"]["mean"] == (204 + 204 + 284) / 4
+    assert not caplog.records
+
+
+def test_a_metrics_present_revision_replaces_the_earlier_one():
+    run = {"code": LISTS["code"], "channel": "biawgn:ebn0=1", "decoder": "ascl:L=2", "workers": 1}
+    polarlab.run(**run, metric="cost", frames=8, out="cost")
+    assert counts(polarlab.load("cost")) == counts(polarlab.run(**run, metric="cost", frames=8))
+
+
 def test_an_experiment_file(capsys):
     assert execute(["run", "experiment.toml", "--workers", "1", "--json"]) == 0
     rows = [json.loads(line) for line in capsys.readouterr().out.splitlines()]

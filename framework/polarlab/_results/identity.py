@@ -60,6 +60,14 @@ def metric_id(metric: Any) -> str:
     return id_of(identity_of(metric))
 
 
+def earlier_metric_ids(metric: Any) -> list[str]:
+    """The ids of a built-in metric's earlier revisions, whose counts it must still report."""
+    if not is_builtin(type(metric)):
+        return []
+    identity = identity_of(metric)
+    return [id_of(identity | {"revision": str(k)}) for k in range(1, int(identity["revision"]))]
+
+
 def with_nested(part: Any) -> list[Any]:
     """A part, and all the parts among its parameters."""
     inner = (value for value in _values_in(part) if _is_part(value))

@@ -3,7 +3,7 @@
 import functools
 import gc
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import attrs
@@ -14,7 +14,7 @@ from polarlab._parts.interfaces import Metric
 from polarlab._parts.specs import single
 from polarlab._results.description import MetricName
 from polarlab._results.estimate import are_disjoint
-from polarlab._results.identity import id_of, metric_id
+from polarlab._results.identity import earlier_metric_ids, id_of, metric_id
 from polarlab._results.record import Record
 from polarlab._store.files import files_in
 from polarlab._store.reader import Stored
@@ -53,14 +53,12 @@ def read(*folders: Folders) -> Stored:
 def records_of(stored: Stored) -> list[Record]:
     """One record for each point that has results."""
     loaded = functools.cache(_loaded_metric)
+    reported = functools.cache(functools.partial(_reported_metrics, loaded=loaded))
     records = []
     for point in stored.points.values():
         if point.estimator is None:
             continue
-        names = [stored.metrics[key] for key in sorted(point.metric_ids)]
-        # Of two metrics with one name, the one that is loaded comes first and gets the name.
-        names.sort(key=lambda name: (loaded(name) is None, name.spec))
-        metrics = {name: loaded(name) for name in names}
+        metrics = reported(tuple(stored.metrics[key] for key in sorted(point.metric_ids)))
         record = point.estimator.record_of(point.description, point.pieces, metrics, point.rule)
         if record.frames:
             records.append(attrs.evolve(record, date=point.date))
@@ -80,11 +78,24 @@ def _checked_against_counts(record: Record, by_id: dict[str, Record]) -> Record:
     return attrs.evolve(record, doubts=(*record.doubts, doubt))
 
 
+def _reported_metrics(
+    names: Sequence[MetricName], loaded: Callable[[MetricName], Metric | None]
+) -> dict[MetricName, Metric | None]:
+    """A point's metrics, without those that it has also counted by their present revision."""
+    superseded = set()
+    for name in names:
+        if (metric := loaded(name)) is not None and metric_id(metric) == name.id:
+            superseded.update(earlier_metric_ids(metric))
+    # Of two metrics with one name, the one that is loaded comes first and gets the name.
+    ordered = sorted(names, key=lambda name: (loaded(name) is None, name.spec))
+    return {name: loaded(name) for name in ordered if name.id not in superseded}
+
+
 def _loaded_metric(name: MetricName) -> Metric | None:
     """The metric that made some stored counts, or None if it is not loaded or has changed."""
     try:
         metric = single("metric", name.spec)
-        if metric_id(metric) == name.id:
+        if name.id in (metric_id(metric), *earlier_metric_ids(metric)):
             return metric
         problem = "has changed since"
     except InputError:
