@@ -86,7 +86,6 @@ class Array:
             lines=None if self.lines is None else self.lines[flat],
             words=tuple(self.words[at] for at in flat) if self.words else (),
             columns=(),
-            titles=(),
         )
 
     def place(self, at: int) -> str:

@@ -77,7 +77,7 @@ def _beside_indices(request: Request, table: NDArray[Any]) -> int | None:
 
 
 def _rates_rows(request: Request, values: NDArray[Any]) -> bool:
-    """Whether the values are flags or scores, which mean nothing without the index of their row."""
+    """Whether the values are flags or scores, which mean nothing without their indices."""
     are_whole = bool((values == np.floor(values)).all())
     are_flags = len(values) > 2 and bool(np.isin(values, (0, 1)).all())
     return are_flags or not are_whole or request.kind in ("scores", "mask")
@@ -95,13 +95,13 @@ def _column(request: Request, array: Array, k: int) -> Array:
         if (index := _index_column(request, array, k, lines)) is not None:
             lines = np.argsort(table[lines, index])
     else:
-        request.refuse("a column of rows, and no flags or scores", "index_column")
+        request.refuse("a column of indices, and no flags or scores", "index_column")
     name = array.columns[k] if array.columns else array.name
     return attrs.evolve(array.picked(lines * table.shape[1] + k), name=name)
 
 
 def _index_column(request: Request, array: Array, k: int, lines: NDArray[np.int64]) -> int | None:
-    """The column that says which row each value of column `k` is for. None takes them in turn."""
+    """The column that says which bit each value of column `k` is for. None takes them in turn."""
     table, header = array.table[lines], array.columns
     others = [j for j in range(table.shape[1]) if j != k]
     named = [j for j in others if header and names.is_index_name(header[j])]
@@ -121,8 +121,8 @@ def _index_column(request: Request, array: Array, k: int, lines: NDArray[np.int6
         return next(iter(shuffled), None)
     raise request.question(
         f"values beside the shuffled indices of column {listed([j + 1 for j in shuffled])}",
-        "index_column=, the column of the row that each value is for, or index_column=0 if the"
-        " values stand in the order of their rows",
+        "index_column=, the column of the index that each value is for, or index_column=0 if the"
+        " values stand in the order of their indices",
     )
 
 
@@ -130,7 +130,7 @@ def _whole_index(array: Array, table: NDArray[Any], named: list[int]) -> int:
     for j in sorted(named, key=lambda j: _counts(table[:, j])):
         if is_permutation(table[:, j]):
             return j
-    cause = f"column {named[0] + 1} does not hold each index of 2^n rows once, from 0 or 1."
+    cause = f"column {named[0] + 1} does not hold each of 2^n indices once, from 0 or 1."
     raise array.faults.get(named[0]) or array.error(cause)
 
 
@@ -173,7 +173,8 @@ def as_list(request: Request, array: Array, N: int | None) -> Array:
             advice = " If only a part of the table is meant, give row= or column=."
             return attrs.evolve(array, advice=advice)
         whole = f"give N={len(array.values)}" if array.is_binary else "put [ ] around them"
-        wanted += f"; if the numbers are all one list, {whole}"
+        if not array.is_binary or len(array.values).bit_count() == 1:
+            wanted += f"; if the numbers are all one list, {whole}"
     if array.is_binary:
         wanted = f"kind=generator, kind=parity-check, {wanted}"
     raise request.question("a {} x {} table".format(*array.table.shape), wanted)
@@ -210,7 +211,7 @@ def _beside_ranks(array: Array) -> Array | None:
 
 
 def is_permutation(values: NDArray[Any]) -> bool:
-    """Whether they are all the indices of 2^n rows, from 0 or 1."""
+    """Whether they are all 2^n indices, from 0 or 1."""
     return not len(values) & (len(values) - 1) and _counts(np.sort(values))
 
 

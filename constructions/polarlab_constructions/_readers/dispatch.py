@@ -73,7 +73,7 @@ def _could_be_bits(numbers: list[str]) -> bool:
 
 
 def _read_rows(request: Request, array: Array, stated_length: float | None) -> Reading:
-    """Tell a mask, scores, an order and a set of rows apart."""
+    """Tell a mask, scores, an order and a set of indices apart."""
     N, named = _mother_length(request, stated_length), names.named_kind(array)
     kind = request.kind
     if words.are_mask(request, array):
@@ -90,7 +90,7 @@ def _read_rows(request: Request, array: Array, stated_length: float | None) -> R
     count = len(array.values)
     has_every_row = kind is None and count.bit_count() == 1 and count >= (N or 2)
     if has_every_row:
-        advice = " If each number rates one row, as a count of errors does, give kind=scores."
+        advice = " If each number rates a bit channel, as a count of errors does, give kind=scores."
         array = attrs.evolve(array, advice=array.advice + advice)
     if kind == "order" or (has_every_row and columns.is_permutation(array.indices())):
         return orders.read_order(request, array)

@@ -63,7 +63,7 @@ def _is_transposed(request: Request, matrix: NDArray[Any], how: str) -> bool:
 
 
 def _looks_reversed(request: Request, matrix: NDArray[Any], code: polarlab.Code) -> bool:
-    """Whether bit reversal gives a polar code, of whose rows SC loses clearly fewer on a BEC."""
+    """Whether bit reversal gives a polar code, of whose bits SC loses clearly fewer on a BEC."""
     if code.N <= _LONGEST_COMPARED:
         other = _code(request, matrix, True)
     elif code.sent is None:
@@ -75,7 +75,7 @@ def _looks_reversed(request: Request, matrix: NDArray[Any], code: polarlab.Code)
 
 
 def _erased_rows(code: polarlab.Code) -> float:
-    """How many information rows SC finds erased, on a BEC whose capacity is the code's rate."""
+    """How many information bits SC finds erased, on a BEC whose capacity is the code's rate."""
     erased = np.full(code.N, 1 - code.rate)
     erased[code.shortened] = 0
     return float(polar.erasure_probabilities(erased)[code.information].sum())

@@ -33,7 +33,7 @@ def kind_of_name(name: str) -> Kind | None:
 
 
 def is_index_name(name: str) -> bool:
-    """Whether a column's name says that it holds the index of each row."""
+    """Whether a column's name says that it holds the index of each bit."""
     return bool(_INDEX.fullmatch(name))
 
 

@@ -13,7 +13,7 @@ _ROWS = re.compile(r'"information"\s*:\s*(?=(\[\s*\d[-\d\s.,]*\]))')
 
 
 def is_native(request: Request, content: dict[str, Any]) -> bool:
-    """Whether it claims to be a native file. Parameters can make a bare list of rows another."""
+    """Whether it claims to be a native file. Parameters can make a bare list of indices another."""
     if content.keys() & {"format", "constraints"} or not content:
         return True
     is_described = request.base is not None or request.bit_reversed is not None or request.variable
@@ -50,8 +50,8 @@ def read(request: Request, content: dict[str, Any], decoded: str) -> Reading:
     information = ~code.frozen_mask
     is_bare = content.keys() <= {"N", "K", "information"}  # so it may not have been meant as ours
     if is_bare and partial_order.looks_reversed(information):
-        how = "0-based information rows, not bit-reversed"
-        doubt = "the rows fit the polar partial order worse than bit-reversed ones"
+        how = "0-based information bits, not bit-reversed"
+        doubt = "the indices fit the polar partial order worse than bit-reversed ones"
         return Reading(code, how, doubt, {"bit_reversed": "false", "base": 0})
     return Reading(code, doubt=partial_order.doubt(information))
 

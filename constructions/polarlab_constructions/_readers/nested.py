@@ -1,4 +1,4 @@
-"""The code file of format 2: one order of the rows, whose constraints hold for every payload."""
+"""The code file of format 2: one reliability order, whose constraints hold for every payload."""
 
 import contextlib
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ class NestedOrder:
 
 
 def kept(sums: Mapping[int, Any], information: NDArray[np.int64]) -> dict[int, NDArray[np.int64]]:
-    """The sums of the rows that are frozen, over the rows that are not."""
+    """The sums of the bits that are frozen, over the bits that are not."""
     frozen = np.setdiff1d(list(sums), information).astype(int).tolist()
     return {row: np.intersect1d(sums[row], information).astype(np.int64) for row in frozen}
 
@@ -52,7 +52,7 @@ def parse(content: dict[str, Any]) -> NestedOrder:
     polarlab.require_length(N)
     rows = content["order"]
     if not _are_rows(rows, N) or len(rows) != N:
-        raise polarlab.InputError(f"'order' must hold each row from 0 to {N - 1} once.")
+        raise polarlab.InputError(f"'order' must hold each index from 0 to {N - 1} once.")
     crc = polarlab.code_from_dict(_with_all_rows(content)).crc
     return NestedOrder(np.array(rows), _sums(content.get("constraints", {}), N), crc)
 
@@ -73,10 +73,10 @@ def _sums(constraints: Any, N: int) -> dict[int, list[int]]:
     rows = {str(row): row for row in range(N)}
     for key, sources in constraints.items():
         if key not in rows:
-            raise polarlab.InputError(f"The constraint '{key}' is on no row from 0 to {N - 1}.")
+            raise polarlab.InputError(f"The constraint '{key}' is on no bit from 0 to {N - 1}.")
         if not _are_rows(sources, rows[key]):
             raise polarlab.InputError(
-                f"The constraint on bit {key} must be a list of earlier rows, each once."
+                f"The constraint on bit {key} must be a list of earlier bits, each once."
             )
     return {rows[key]: sources for key, sources in constraints.items()}
 

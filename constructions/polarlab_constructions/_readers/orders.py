@@ -15,7 +15,7 @@ _SHORTEST_UNSORTED = 8  # below this length, the sorted order is the true one
 
 
 def read_order(request: Request, array: Array) -> Reading:
-    """A permutation of all rows. The worst row is always the first index, and the best the last."""
+    """A permutation of all indices. The worst is always the first index, and the best the last."""
     N = len(array.values)
     attrs.evolve(request, N=None).require_length(N, "an order")
     base = int(array.values.min() > 0) if request.base is None else request.base
@@ -23,22 +23,22 @@ def read_order(request: Request, array: Array) -> Reading:
     order = request.order or array.order or _direction(rows, 0, N - 1)
     if order is None:
         raise request.question(
-            f"an order of {N} rows that has neither the worst nor the best at an end",
+            f"an order of {N} bit channels with neither the worst nor the best at an end",
             "order=ascending if the least reliable comes first, or order=descending",
         )
     ranks = np.argsort(rows if order == "ascending" else rows[::-1])
     if request.kind is None and _looks_like_ranks(rows, ranks, order):
         raise request.question(
-            "a permutation that fits better as the rank of each row than as a list of rows",
+            "a permutation that fits better as the rank of each bit channel than as an order",
             "kind=scores for ranks, or kind=order",
         )
     first = "least" if order == "ascending" else "most"
-    how = f"a {base}-based order of {N} rows, {first} reliable first"
+    how = f"a {base}-based order of {N} bit channels, {first} reliable first"
     return _ordered(request, ranks, how, {} if array.order else {"order": order})
 
 
 def read_scores(request: Request, array: Array) -> Reading:
-    """One number for each row, such as a rank, a mean LLR or an error probability."""
+    """One number for each bit channel, such as a rank, a mean LLR or an error probability."""
     request.refuse("scores", "base")
     scores, N = array.values.astype(float), len(array.values)
     array.require(~np.isnan(scores), "a score")
@@ -49,7 +49,7 @@ def read_scores(request: Request, array: Array) -> Reading:
             "scores", "order=ascending if a higher score is more reliable, or order=descending"
         )
     ascending = order == "ascending"
-    how = f"scores of {N} rows, the {'higher' if ascending else 'lower'} the more reliable"
+    how = f"scores of {N} bit channels, the {'higher' if ascending else 'lower'} the more reliable"
     return _ordered(request, scores if ascending else -scores, how, {"order": order})
 
 
@@ -84,18 +84,18 @@ def _ordered(
 
 
 def doubt_of_cut(reading: Reading, K: int) -> str | None:
-    """Why the best K rows of an order are probably not those that were meant.
+    """Why the best K bits of an order are probably not those that were meant.
 
-    A design at low noise, or at high, leaves rows that it cannot tell apart in any order. That
+    A design at low noise, or at high, leaves bits that it cannot tell apart in any order. That
     does no harm while they all lie on one side of the cut.
     """
     rows, scores = np.asarray(reading.content), np.asarray(reading.scores)
     if len(rows) >= _SHORTEST_UNSORTED and (np.diff(rows) == 1).all():
-        return "the rows merely stand in numerical order, as in the rank column of a table"
+        return "the indices merely stand in numerical order, as in the rank column of a table"
     best = np.isin(np.arange(len(rows)), rows[-K:])
     if reading.doubt and (partial_order.doubt(best) or partial_order.looks_reversed(best)):
         return reading.doubt
     if len(rows) > K and scores[-K] == scores[-K - 1]:
         tied = int((scores == scores[-K]).sum())
-        return f"the best {K} end among {tied} rows of one score, of which the last are taken"
+        return f"the best {K} end among {tied} bits of one score, of which the last are taken"
     return None

@@ -1,6 +1,6 @@
-"""How well scores, one for each row, keep the polar partial order.
+"""How well scores, one for each bit channel, keep the polar partial order.
 
-On every channel a row is at least as reliable as before if a 0 of its index is raised to 1, or if
+On every channel a bit is at least as reliable as before if a 0 of its index is raised to 1, or if
 a 1 moves to a higher place. A misread file breaks many of these steps, a designed code few. Bit
 reversal keeps the raises and turns the moves round.
 """
@@ -20,7 +20,7 @@ SUSPECT_MOVES = 0.5
 def breach(scores: NDArray[Any], moves: bool) -> float:
     """Of the steps of one kind that change the score, the share that lower it.
 
-    An information mask counts as scores of 0 and 1. Rows that shortening may have frozen are left
+    An information mask counts as scores of 0 and 1. Bits that shortening may have frozen are left
     out.
 
     >>> breach(np.array([0, 1, 2, 3]), moves=False), breach(np.array([3, 2, 1, 0]), moves=False)
@@ -38,7 +38,7 @@ def breach(scores: NDArray[Any], moves: bool) -> float:
 
 
 def _shortened(information: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """In a mask frozen at both ends, the rows from which no raises lead to an information row."""
+    """In a mask frozen at both ends, the bits from which no raises lead to an information bit."""
     if information[:2].any() or information[-2:].any():
         return np.zeros_like(information)
     leads = information.copy()
@@ -63,4 +63,4 @@ def doubt(scores: NDArray[Any]) -> str | None:
     if keeps_raises(scores):
         return None
     share = breach(scores, moves=False)
-    return f"the rows go against the polar partial order in {share:.0%} of comparisons"
+    return f"the indices go against the polar partial order in {share:.0%} of comparisons"

@@ -30,9 +30,9 @@ class Request:
     kind: Kind | None = polarlab.parameter(
         None, "What the numbers are. For a mask, information or frozen says what a 1 marks."
     )
-    base: Literal[0, 1] | None = polarlab.parameter(None, "The index of the first row.")
+    base: Literal[0, 1] | None = polarlab.parameter(None, "The index of the first bit.")
     order: Literal["ascending", "descending"] | None = polarlab.parameter(
-        None, "Ascending: the least reliable row comes first, or has the lowest score."
+        None, "Ascending: the least reliable bit comes first, or has the lowest score."
     )
     bit_reversed: bool | None = polarlab.parameter(None, "Whether indices are bit-reversed.")
     variable: str | None = polarlab.parameter(None, "Which array or column, if there are several.")
@@ -44,12 +44,12 @@ class Request:
     )
     index_column: int | None = polarlab.parameter(
         None,
-        "The column, from 1, of the row that each value is for; 0 for none.",
+        "The column, from 1, of the index that each value is for; 0 for none.",
         low=0,
         added=True,
     )
     first_bit: Literal["highest", "lowest"] | None = polarlab.parameter(
-        None, "Which bit of a hexadecimal word is its first row.", added=True
+        None, "Which bit of a hexadecimal word comes first.", added=True
     )
 
     TABLE_PARAMETERS: ClassVar = ("row", "column", "index_column", "first_bit")
@@ -78,7 +78,7 @@ class Request:
 
 @attrs.frozen(eq=False)
 class Reading:
-    """A code, or an order with the least reliable row first, and how it was read.
+    """A code, or an order with the least reliable bit first, and how it was read.
 
     An order has its `scores`, from low to high. `doubt` says why the reading is probably wrong. It
     is then refused, unless the user has stated each of the `assumed` parameters.

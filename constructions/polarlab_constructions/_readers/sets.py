@@ -1,4 +1,4 @@
-"""Lists of information or frozen rows, and 0/1 masks."""
+"""Lists of information or frozen bits, and 0/1 masks."""
 
 from typing import Any
 
@@ -13,12 +13,12 @@ from polarlab_constructions._readers import partial_order
 from polarlab_constructions._readers.array import Array
 from polarlab_constructions._readers.request import Reading, Request
 
-_FEWEST_UNSORTED = 4  # a code with no more rows of one kind may have them all at one end
+_FEWEST_UNSORTED = 4  # a code with no more bits of one kind may have them all at one end
 
 
 def read_list(request: Request, array: Array) -> Reading:
     """A list of indices. It settles its base only if it holds 0 or N."""
-    request.refuse("a set of rows", "order")
+    request.refuse("a set of indices", "order")
     N, kind, base = request.N, request.kind, request.base
     if base is None and (array.values == 0).any():
         base = 0
@@ -40,8 +40,8 @@ def read_list(request: Request, array: Array) -> Reading:
     )
     if is_column and kind == "information" and indices[0] == 0 and 1 not in indices:
         raise array.error(
-            "0 may be the worst row, or the header that pandas gives a column. Put # before a"
-            " header, or [ ] around the rows."
+            "0 may be the worst bit, or the header that pandas gives a column. Put # before a"
+            " header, or [ ] around the list."
         )
     listed = np.zeros(N, bool)
     listed[indices - base] = True
@@ -51,12 +51,12 @@ def read_list(request: Request, array: Array) -> Reading:
         return any(base <= k < N + base and not listed[k - base] for k in whole - {len(indices)})
 
     textfiles.check_titles(array.titles, could_be_rows)
-    how = f"the {len(indices)} {kind} rows of N={N}, {base}-based"
+    how = f"the {len(indices)} {kind} bits of N={N}, {base}-based"
     return _fixed(request, listed ^ (kind == "frozen"), how, {"kind": kind, "base": base})
 
 
 def read_mask(request: Request, array: Array, named: str | None = None) -> Reading:
-    """One 0 or 1 for each row. `named` is what the array's name says that a 1 marks."""
+    """One 0 or 1 for each bit. `named` is what the array's name says that a 1 marks."""
     request.refuse("a 0/1 mask", "base", "order")
     array.require((array.values == 0) | (array.values == 1), "0 or 1")
     ones = array.values == 1
@@ -67,7 +67,7 @@ def read_mask(request: Request, array: Array, named: str | None = None) -> Readi
         marked = None if marked else named
     if marked is None:
         raise request.question("a 0/1 mask", "kind=information or kind=frozen, for what a 1 marks")
-    how = f"a mask of N={len(ones)} in which 1 marks the {ones.sum()} {marked} rows"
+    how = f"a mask of N={len(ones)} in which 1 marks the {ones.sum()} {marked} bits"
     information = ones ^ (marked == "frozen")
     if np.count_nonzero(np.diff(ones)) > 1 or min(ones.sum(), (~ones).sum()) <= _FEWEST_UNSORTED:
         return _fixed(request, information, how, {"kind": marked})
@@ -80,7 +80,7 @@ def natural(request: Request, scores: NDArray[Any]) -> tuple[NDArray[Any], str]:
     """Scores in natural order, and words for the file's. It asks if they look reversed."""
     if request.bit_reversed is None and partial_order.looks_reversed(scores):
         raise request.question(
-            "rows that fit the polar partial order better with their indices bit-reversed",
+            "indices that fit the polar partial order better when they are bit-reversed",
             "bit_reversed=true or bit_reversed=false",
         )
     if request.bit_reversed:
@@ -91,7 +91,7 @@ def natural(request: Request, scores: NDArray[Any]) -> tuple[NDArray[Any], str]:
 def _what_ones_mark(ones: NDArray[np.bool_]) -> str | None:
     """The one reading, if there is just one, that keeps the partial order."""
     readings = {"information": ones, "frozen": ~ones}
-    if ones[0] != ones[-1]:  # no code freezes the best row and yet uses the worst
+    if ones[0] != ones[-1]:  # no code freezes the best bit and yet uses the worst
         readings = {name: mask for name, mask in readings.items() if mask[-1]}
     fitting = [name for name, mask in readings.items() if partial_order.keeps_raises(mask)]
     return fitting[0] if len(fitting) == 1 else None
@@ -101,7 +101,7 @@ def _fixed(
     request: Request, information: NDArray[np.bool_], how: str, assumed: dict[str, object]
 ) -> Reading:
     if not information.any():
-        raise polarlab.InputError(f"{request.path}, read as {how}, leaves no information row.")
+        raise polarlab.InputError(f"{request.path}, read as {how}, leaves no information bit.")
     information, words = natural(request, information)
     code = polarlab.Code(len(information), np.flatnonzero(information))
     return Reading(code, f"{how}, {words}", partial_order.doubt(information), assumed)

@@ -105,4 +105,4 @@ def _doubt(code: polarlab.Code) -> str | None:
     erased[code.sent] = erased[code.shortened] = 0
     if not polar.erasure_probabilities(erased)[code.information].any():
         return None
-    return "the punctured positions wipe out an information row"
+    return "the punctured positions wipe out an information bit"

@@ -97,7 +97,9 @@ def _of_columns(path: str, table: Table) -> Array:
                 faults.setdefault(k, error)
     array = Array.of(path, table.name or f"line {rows[0].line}", grid)
     lines = np.repeat([row.line for row in rows], len(header))
-    return attrs.evolve(array, lines=lines, columns=tuple(table.header), faults=faults)
+    return attrs.evolve(
+        array, lines=lines, columns=tuple(table.header), faults=faults, titles=table.titles
+    )
 
 
 def _flags(name: str, cells: set[str]) -> dict[str, float] | None:

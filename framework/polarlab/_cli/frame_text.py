@@ -107,6 +107,7 @@ def _below_titles(rows: Iterator[Row], form: FrameFormat) -> tuple[list[Row], bo
         if titles:
             note = f"{head[0].source}: the text above line {head[0].line} is skipped as a title."
             logging.getLogger("polarlab").info(note)
+            _require_rising_names(titles[-1], form)
         return head, bool(titles) and _heads_an_index(titles[-1], head[0], form)
     header, head = head[0], _next_row(rows)
     has_index = bool(head) and _heads_an_index(header, head[0], form)
@@ -121,6 +122,13 @@ def _below_titles(rows: Iterator[Row], form: FrameFormat) -> tuple[list[Row], bo
 def _numbers_the_columns(row: Row, form: FrameFormat) -> bool:
     is_full = len(list(filter(None, row.cells))) == form.width > 3
     return (is_full or row.cells == ["", "0"]) and row.counts_columns() and not row.bracketed
+
+
+def _require_rising_names(header: Row, form: FrameFormat) -> None:
+    """Names such as y0, y1, y10, y2 say that the columns are not in the order of the frame."""
+    numbers = [int(digits) for digits in re.findall(r"[^\W\d]\[?(\d{1,9})\b", header.text)]
+    if len(set(numbers)) == len(numbers) == form.width > 3 and numbers != sorted(numbers):
+        raise header.error("these columns are out of order. Sort them, or put # before this line.")
 
 
 def _heads_an_index(header: Row, first: Row, form: FrameFormat) -> bool:

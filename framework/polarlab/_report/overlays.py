@@ -63,8 +63,12 @@ def _with_names(table: Table, columns: list[str] | None, path: str) -> Table:
     width = len(table.header)
     if columns is not None and len(columns) != width:
         raise InputError(f"{path} has {width} columns, but {len(columns)} are named.")
-    if columns is not None or any(table.header):
-        return attrs.evolve(table, header=columns or table.header)
+    if columns is not None:  # a column stays in percent under any name
+        pairs = zip(table.header, columns, strict=True)
+        names = [f"{new} %" if new and "%" in old and "%" not in new else new for old, new in pairs]
+        return attrs.evolve(table, header=names)
+    if any(table.header):
+        return table
     if width != 2 or re.search(r"[^\W\d]", table.preamble):
         example = ",".join(["ebn0", *["-"] * (min(width, 12) - 2), "bler"])
         raise InputError(

@@ -45,11 +45,17 @@ def read(path: str, is_axis: IsAxis) -> tuple[list[Table], str]:
         return list(_of_vectors(flattened(parsed), path, is_axis)), text
     rows = textfiles.read_rows(text, path)
     tables = textfiles.tables(rows, lambda names: any(map(is_axis, names)))
+    for table in tables:
+        textfiles.check_titles(table.titles, _could_be_point)
     if headed := [table for table in tables if any(map(is_axis, table.header))]:
         return [attrs.evolve(table, name="") for table in headed], text
     if any(is_axis(table.name) or Heading(table.rows[0].name).is_rate for table in tables):
         return list(_of_vectors(map(_vector, tables), path, is_axis)), text
     return _unnamed(tables), text
+
+
+def _could_be_point(numbers: list[str]) -> bool:
+    return len(numbers) > 1 and not numbers[-1].isdigit()
 
 
 def _unnamed(tables: list[Table]) -> list[Table]:
@@ -64,8 +70,6 @@ def _unnamed(tables: list[Table]) -> list[Table]:
     for row in rows:
         if len(row.cells) < width and row.separator in " \t":
             raise row.error(f"expected {width} cells, as in other lines. Write - in each blank.")
-    for table in tables:
-        textfiles.check_titles(table.titles, lambda numbers: len(numbers) >= width)
     above = [table.preamble + " ".join(table.header) for table in tables[:1]]
     return [Table("", [""] * width, rows, text) for text in above]
 

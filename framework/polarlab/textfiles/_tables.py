@@ -21,8 +21,8 @@ Knows = Callable[[list[str]], bool]
 class Table:
     """A run of rows. `name` is the title or the name before it, and `preamble` all text above it.
 
-    Under a `header`, each cell stands in its own column. A list that neither a header nor brackets
-    set apart has the lines of text next to it in `titles`, for `check_titles`.
+    Under a `header`, each cell stands in its own column. `titles` are the lines of text that
+    neither a header nor a bracket sets apart from the rows, for `check_titles`.
     """
 
     name: str
@@ -57,8 +57,8 @@ def tables(rows: list[Row], knows: Knows) -> list[Table]:
         else:
             is_text = _is_text(row, following, knows)
             is_new = bool(row.name) or not all(each.is_comment for each in above)
-        if last and row.name and not (row.is_comment or row.bracketed or last.header):
-            _add_title_below(last, row, above)
+        if last and row.name and (is_text or is_new) and _is_title_below(last, row, above):
+            last.titles.append(row)
         if is_text:
             above.append(row)
             continue
@@ -90,11 +90,13 @@ def _new_list(first: Row, above: list[Row]) -> Table:
     return Table(name, [], [], preamble, titles=[] if first.bracketed or first.name else titles)
 
 
-def _add_title_below(table: Table, row: Row, above: list[Row]) -> None:
+def _is_title_below(table: Table, row: Row, above: list[Row]) -> bool:
     """Below a list with a name, another name with numbers is another variable."""
-    is_variable = table.rows[0].name and row.cells and not re.match(r"(?i)and|plus", row.name)
-    if not (table.rows[-1].bracketed or is_variable) and all(each.is_comment for each in above):
-        table.titles.append(row)
+    if row.is_comment or row.bracketed or any(each.bracketed for each in table.rows[-1:]):
+        return False
+    is_named = not table.header and table.rows[0].name
+    is_variable = is_named and row.cells and not re.match(r"(?i)and|plus", row.name)
+    return not is_variable and all(each.is_comment for each in above)
 
 
 def _numbered(table: Table) -> Table:
@@ -131,6 +133,7 @@ def _header_above(row: Row, above: list[Row], knows: Knows) -> tuple[Table, list
             # Until the rows show how they are divided, the header holds its line and its units.
             header = [above[k].text, *units]
             table = Table(titles[-1] if titles else "", header, [], preamble, separator)
+            table.titles = [each for each in above[k + 1 :] if not each.is_comment]
             return table, [] if units else above[k + 1 :]
     return None
 

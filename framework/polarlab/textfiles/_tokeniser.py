@@ -155,9 +155,9 @@ def _tokenised(rows: Iterable[Row], radix: int) -> Iterator[Row]:
         line, positions = _POSITION.subn("", _PERCENT_COMMENT.sub("", row.text))
         line, ellipses = re.subn(r"(\.\.\.|\\)\s*$", "", line)
         row.continued = row.continued or bool(positions or ellipses)
-        if opened or "(" in line:
+        if "(" in line or (opened and re.search("[=_]", line)):
             line = _WRAPPING.sub(r"\1\2", line)
-        rest = _DECLARATION.sub("", line)
+        rest = line if opened else _DECLARATION.sub("", line)
         if label := _LABEL.match(rest):
             row.name, rest = label[1], rest[label.end() :]
         if opened or _starts_array(rest, radix):

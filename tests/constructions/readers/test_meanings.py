@@ -26,7 +26,7 @@ def text(values):
 def test_an_order_settles_its_base_and_direction(read, caplog, base, step, first):
     assert read(text(ORDER[::step] + base), "K=48") == CODE
     assert caplog.messages == [
-        f"code.txt is read as a {base}-based order of 128 rows, {first} reliable first,"
+        f"code.txt is read as a {base}-based order of 128 bit channels, {first} reliable first,"
         " not bit-reversed."
     ]
 
@@ -132,7 +132,7 @@ def test_masks_of_designed_codes_are_settled_with_no_warning(read, warnings, spe
         (text(ORDER), "K=8,base=1", "from 1 to 128, not 0"),
         (text(ORDER[:-1]), "K=8,kind=order", "length 127"),
         ("0 3 8", "N=8,kind=frozen", "from 0 to 7, not 8"),
-        ("0 1", "N=2,kind=frozen", "no information row"),
+        ("0 1", "N=2,kind=frozen", "no information bit"),
     ],
     ids=range(10),
 )

@@ -92,11 +92,12 @@ def test_twos_complement(cli, content, options):
         ("", "--binary complex64", 2, "takes int8"),
         (np.full(32, np.nan, "f4").tobytes(), "--binary float32", 2, "frame 1: an LLR is NaN"),
         (f"First frame {lines(REAL[:1])}", "--rate-recovered --bit-reversed", 0, ""),
+        (pd.DataFrame(REAL).add_prefix("y").sort_index(axis=1).to_csv(), "", 2, "out of order"),
         (lines(REAL[:, :16]), "", 2, "line 1: expected E=32 LLRs, not 16."),
         (np.array2string(REAL[0], threshold=8), "", 2, "left out"),
         (f"[{lines(REAL.reshape(-1, 16))}]", "", 2, "line 1: expected E=32"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_doubts_and_refusals_name_the_cause(cli, content, options, status, message):
     outcome = cli(*DECODE, *options.split(), stdin=content)

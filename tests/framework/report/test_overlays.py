@@ -124,6 +124,7 @@ def test_counts_give_intervals_and_upper_limits(read):
         ("FER in %\nebn0,A,B\n1,.1,.2\n", "speaks of a scale"),
         ("ebn0,A,B\n1,.1,20\n2,.01,3\n", "line 2.*call it -"),
         ("ebn0,bler\n1,5,0,1\n", "line 2: there are more cells"),
+        ("ebn0,bler\n1,.1\nabout 2,about 0.01\n", "line 3: the numbers in"),
         ("ebn0,bler\n1,-3\n", "line 2: a rate of 'bler' is from 0 to 1"),
         ("ebn0,bler\n1,0.1\n#DIV/0!,0.01\n", "line 3: expected a number"),
         ('label,ebn0,bler\n"two\nlines",1,0.1\n', "line 3: a quote is never closed"),
@@ -278,3 +279,9 @@ def test_the_user_names_the_columns(read, tmp_path, header):
 def test_an_ambiguous_table_is_refused(read, text, reason):
     with pytest.raises(polarlab.InputError, match=reason):
         read(text)
+
+
+def test_a_renamed_column_stays_in_percent(tmp_path):
+    (tmp_path / "a.csv").write_text("SNR,FER (%)\n1,0.5\n")
+    _, (series,) = read_overlay(f"{tmp_path}/a.csv:columns=ebn0,bler", None, "bler")
+    assert series.y.tolist() == [0.005]
