@@ -16,9 +16,9 @@ def polarlab_samplers() -> dict[str, type]:
 
 
 def estimate(
-    code: Any,
-    channel: Any,
-    decoder: Any,
+    code: str | polarlab.Code | polarlab.Construction,
+    channel: str | polarlab.Channel,
+    decoder: str | polarlab.Decoder,
     *,
     precision: float = 0.2,
     frames: int | None = None,
@@ -36,7 +36,7 @@ def estimate(
     return polarlab.run(*point, sampler=Rare(), workers=1, progress=False, **limits)[0]
 
 
-def light_words(code: Any) -> LightWords:
+def light_words(code: str | polarlab.Code | polarlab.Construction) -> LightWords:
     """The low-weight codewords near which `rare` samples, for a spec or a `Code`.
 
     >>> len(light_words("rm:r=1,m=3").words)

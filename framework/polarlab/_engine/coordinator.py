@@ -34,7 +34,7 @@ _MOST_RESTING = 128
 
 
 @attrs.define(eq=False)
-class _Live:
+class _StartedPoint:
     """A point that has been started, and that workers may still be asked about.
 
     Workers know it by `number`. `audit` is the order of an audit that is still under way.
@@ -68,7 +68,7 @@ class Coordinator:
 
     A slot is room for one task in the pool. A point that has had its turn rests, and new points go
     before resting ones, so that every point soon has a rough estimate. Turns change no count,
-    since each estimator adds its answers in an order of its own.
+    since each estimator adds its answers in a fixed sequence.
     """
 
     def __init__(
@@ -78,9 +78,9 @@ class Coordinator:
         self._on_tick, self._interrupts = on_tick, interrupts
         self._run, self._numbers = os.urandom(8).hex(), itertools.count()
         self._waiting: collections.deque[tuple[Point, Schedule]] = collections.deque()
-        self._active: list[_Live] = []
-        self._resting: dict[_Live, None] = {}  # in the order of their next turns
-        self._answers: queue.SimpleQueue[tuple[_Live, Task, Future[Outcome], float]]
+        self._active: list[_StartedPoint] = []
+        self._resting: dict[_StartedPoint, None] = {}  # in the order of their next turns
+        self._answers: queue.SimpleQueue[tuple[_StartedPoint, Task, Future[Outcome], float]]
         self._answers = queue.SimpleQueue()
         self._in_flight = 0
 
@@ -131,7 +131,7 @@ class Coordinator:
                 position += 1
 
     def _start(self, point: Point, schedule: Schedule, slots: int) -> None:
-        self._active.append(live := _Live(next(self._numbers), point, schedule))
+        self._active.append(live := _StartedPoint(next(self._numbers), point, schedule))
         point.is_started = True
         self._storage.resume(point)
         self._commit(live)
@@ -142,28 +142,28 @@ class Coordinator:
         self._retire_if_over(live)
         self._tick()
 
-    def _rest(self, live: _Live) -> None:
+    def _rest(self, live: _StartedPoint) -> None:
         self._active.remove(live)
         self._resting[live] = None
 
-    def _wake(self, live: _Live) -> None:
+    def _wake(self, live: _StartedPoint) -> None:
         del self._resting[live]
         self._active.append(live)
         live.begin_turn()
 
-    def _task(self, live: _Live, order: Order, slots: int) -> Task:
+    def _task(self, live: _StartedPoint, order: Order, slots: int) -> Task:
         job = self._job_of(live)
         live.tasks_sent += 1
         is_known = isinstance(job, bytes) and len(job) > _SMALL_JOB and live.tasks_sent > slots
         numbers = frozenset(other.number for other in (*self._active, *self._resting))
         return Task(self._run, live.number, numbers, order, None if is_known else job)
 
-    def _job_of(self, live: _Live) -> Job | bytes:
+    def _job_of(self, live: _StartedPoint) -> Job | bytes:
         if live.job is None:
             live.job = pack(live.point.job) if self._pool.is_remote else live.point.job
         return live.job
 
-    def _submit(self, live: _Live, task: Task) -> None:
+    def _submit(self, live: _StartedPoint, task: Task) -> None:
         def deliver(future: "Future[Outcome]") -> None:
             self._answers.put((live, task, future, time.monotonic()))
 
@@ -195,7 +195,7 @@ class Coordinator:
         self._commit(live)
         self._retire_if_over(live)
 
-    def _commit(self, live: _Live) -> None:
+    def _commit(self, live: _StartedPoint) -> None:
         point = live.point
         if not point.is_done:
             for piece in point.estimator.commit():
@@ -204,7 +204,7 @@ class Coordinator:
                 following = live.schedule.advance()
             self._waiting.extendleft((later, live.schedule) for later in reversed(following))
 
-    def _retire_if_over(self, live: _Live) -> None:
+    def _retire_if_over(self, live: _StartedPoint) -> None:
         is_over = live.point.is_done or live.point.estimator.handover is not None
         if is_over and live in self._resting:
             self._wake(live)

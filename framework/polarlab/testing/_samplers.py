@@ -7,7 +7,7 @@ import attrs
 from polarlab import capabilities
 from polarlab._codes.code import Code
 from polarlab._estimators.importance.orders import PreparedSampler
-from polarlab._estimators.importance.pieces import Findings
+from polarlab._estimators.importance.pieces import SeedPieces
 from polarlab._estimators.importance.records import rates_of
 from polarlab._estimators.job import Job
 from polarlab._estimators.stopping import FRAME_LIMIT
@@ -43,7 +43,7 @@ def _check_job(job: Job) -> None:
         return
     pilot = first.pilot_run()
     require(pilot == other.pilot_run(), _UNSTEADY)
-    found, plan = Findings(pilot), pilot.survey.plan
+    found, plan = SeedPieces(pilot), pilot.survey.plan
     while found.replicates < _REPEATS:
         found.add(first.round(len(found.rounds), plan))
     last = len(found.rounds) - 1

@@ -1,4 +1,12 @@
-"""The search: rounds of proposing, sampling and comparing codes, on ever less noisy channels."""
+"""The search: rounds of proposing, sampling and comparing codes, on ever less noisy channels.
+
+A code's BLER is estimated as the sum of two parts:
+
+    BLER = its truncated union bound + the importance weights of the frames that it fails.
+
+The first part covers ML errors to low-weight codewords, which are too rare in any sample to count.
+The second covers all other failures, and comes from decoding a sample of hard frames.
+"""
 
 import functools
 import itertools

@@ -15,7 +15,7 @@ from polarlab import capabilities
 from polarlab._errors import InputError
 from polarlab._estimators.importance import records
 from polarlab._estimators.importance.orders import Abandoned, AuditExamples, RunSampler
-from polarlab._estimators.importance.pieces import AskedMetrics, Findings, PilotRun, Round
+from polarlab._estimators.importance.pieces import AskedMetrics, PilotRun, Round, SeedPieces
 from polarlab._estimators.importance.statistics import FEWEST_FOR_A_SPREAD
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Estimator, Line, Metrics, Order, Piece, Pieces
@@ -53,7 +53,7 @@ class ImportanceSampling(Estimator):
     def __init__(self, job: Job, description: Description, rule: StoppingRule) -> None:
         super().__init__(job, description.with_sampler(job.sampler), rule)
         self._check_sampler()
-        self._committed, self._stored = Findings(), Findings()
+        self._committed, self._stored = SeedPieces(), SeedPieces()
         self._estimate: Estimate | None = None
         # Steps number this shard's own rounds from 0 on. The pilot run is step -1.
         self._next_step = -1
@@ -78,7 +78,7 @@ class ImportanceSampling(Estimator):
             )
 
     def resume(self, stored: Sequence[_Piece]) -> None:
-        self._stored = Findings.of(stored)
+        self._stored = SeedPieces.of(stored)
 
     def audit(self, stored: Pieces) -> AuditExamples | None:
         return AuditExamples.of(stored, self.job.seed)
@@ -211,10 +211,10 @@ class ImportanceSampling(Estimator):
 
     @staticmethod
     def condensed(pieces: Sequence[_Piece], for_archive: bool = False) -> list[_Piece]:
-        findings = Findings.of(pieces)
-        if not findings.metric_ids:
-            return [*findings.work]
-        return [AskedMetrics(tuple(sorted(findings.metric_ids))), *findings.work]
+        held = SeedPieces.of(pieces)
+        if not held.metric_ids:
+            return [*held.work]
+        return [AskedMetrics(tuple(sorted(held.metric_ids))), *held.work]
 
     @staticmethod
     def record_of(

@@ -12,7 +12,7 @@ import numpy as np
 
 from polarlab import capabilities
 from polarlab._errors import MalformedError
-from polarlab._estimators.importance.pieces import Findings, PilotRun, Round
+from polarlab._estimators.importance.pieces import PilotRun, Round, SeedPieces
 from polarlab._estimators.job import Job
 from polarlab._estimators.protocol import Clock, Pieces
 from polarlab._link.link import Link
@@ -112,14 +112,14 @@ class PreparedSampler:
         if not isinstance(found, Repeats):
             raise MalformedError(f"returned a {type(found).__name__}, not Repeats,")
         if not self.link.decodings:
-            raise MalformedError("made its repeats without decoding by its link")
+            raise MalformedError("made its replicates without decoding by its link")
         try:
             rates = {k: np.array(v, float).reshape(-1).tolist() for k, v in found.rates.items()}
             examples = self._examples(found.examples) if index < _ROUNDS_WITH_EXAMPLES else None
             check = _with_plain_numbers(found.check) if found.check else None
             return Round(index, self.link.decodings, rates, float(found.grain), check, examples)
         except (TypeError, ValueError) as error:
-            raise MalformedError(f"returned faulty repeats ({error})") from None
+            raise MalformedError(f"returned faulty Repeats ({error})") from None
 
     def _examples(self, given: Examples | None) -> Examples | None:
         if given is None or not len(given.seeds):
@@ -179,7 +179,7 @@ class AuditExamples:
     def of(cls, stored: Pieces, seed: int) -> Self | None:
         """If the run's own seed has no pieces, another is audited, as seeds add when loaded."""
         seed = seed if seed in stored else min(stored, default=seed)
-        rounds = Findings.of(stored.get(seed, ())).rounds.values()
+        rounds = SeedPieces.of(stored.get(seed, ())).rounds.values()
         examples = [one.examples for one in rounds if one.examples]
         return cls(seed, examples) if examples else None
 

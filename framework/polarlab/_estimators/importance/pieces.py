@@ -116,7 +116,7 @@ class AskedMetrics:
 
 
 @attrs.define
-class Findings:
+class SeedPieces:
     """The pieces of one seed, each of them once. `rounds` maps an index to its round."""
 
     pilot: PilotRun | None = None
@@ -125,10 +125,10 @@ class Findings:
 
     @classmethod
     def of(cls, pieces: Iterable[PilotRun | Round | AskedMetrics]) -> Self:
-        findings = cls()
+        held = cls()
         for piece in pieces:
-            findings.add(piece)
-        return findings
+            held.add(piece)
+        return held
 
     def add(self, piece: PilotRun | Round | AskedMetrics) -> None:
         if isinstance(piece, Round):

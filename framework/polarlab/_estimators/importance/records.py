@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from polarlab import capabilities
-from polarlab._estimators.importance.pieces import Findings, PilotRun, Round
+from polarlab._estimators.importance.pieces import PilotRun, Round, SeedPieces
 from polarlab._estimators.importance.statistics import FEWEST_FOR_A_SPREAD, doubts_about, mean_of
 from polarlab._estimators.protocol import Metrics, Pieces
 from polarlab._estimators.stopping import NEAR_FACTOR, StoppingRule
@@ -21,7 +21,7 @@ FEWEST_REPLICATES = 16
 def record_of(
     description: Description, pieces: Pieces, metrics: Metrics, rule: StoppingRule | None
 ) -> Record:
-    work = [(seed, piece) for seed in sorted(pieces) for piece in Findings.of(pieces[seed]).work]
+    work = [(seed, piece) for seed in sorted(pieces) for piece in SeedPieces.of(pieces[seed]).work]
     rounds = [piece for _, piece in work if isinstance(piece, Round)]
     surveys = [piece.survey for _, piece in work if isinstance(piece, PilotRun)]
     replicates = [value for one in rounds for value in one.rates["bler"]]
