@@ -33,31 +33,41 @@ _LINES = {
 _ASCII = str.maketrans("│┤─┬└↓░", "|+-++v:") | dict.fromkeys(range(0x2800, 0x2900), ord("."))
 _NARROWEST, _WIDEST = 30, 110
 _FEWEST_ROWS = 7
+#: A legend's sample of a line, with a space on each side.
+_SAMPLE_WIDTH = 7
 
 
 def fitted(figure: Content, width: int, colour: bool, height: int) -> str:
-    """The figure in at most `height` lines. If its legend leaves no room, it has its usual size."""
+    """The figure in at most `height` lines, if need be with its legend packed out of columns.
+
+    A legend that still leaves no room goes above the plot, so that the plot stays on the screen.
+    """
     usual = draw(figure, width, colour)
-    if (excess := usual.count("\n") + 1 - height) <= 0:
+    if usual.count("\n") < height:
         return usual
-    # The ticks are spaced evenly, which adds or saves a few rows.
-    for rows in range(_usual_rows(figure) - excess + 3, _FEWEST_ROWS - 1, -1):
-        if (text := draw(figure, width, colour, rows)).count("\n") < height:
-            return text
+    legends = [_legend(figure, width, colour, packed) for packed in (False, True)]
+    for above, below in [*(([], legend) for legend in legends), (legends[0], [])]:
+        for rows in range(min(_usual_rows(figure), height - len(below)), _FEWEST_ROWS - 1, -1):
+            plot, key = _plot(figure, width, colour, rows)
+            if len(plot) + len(below) + len(key) <= height:
+                return _joined([*above, *plot, *below, *key])
     return usual
 
 
 def draw(figure: Content, width: int, colour: bool, rows: int | None = None) -> str:
     """The title, the plot, and the legend under it. The plot takes about `rows` lines."""
-    width = min(max(width, _NARROWEST), _WIDEST)
+    plot, key = _plot(figure, width, colour, rows or _usual_rows(figure))
+    return _joined([*plot, *_legend(figure, width, colour), *key])
+
+
+def _plot(figure: Content, width: int, colour: bool, rows: int) -> tuple[list[str], list[str]]:
+    """The lines of the plot with its title and axes, and those of its key."""
+    width = _usable(width)
     across, up = figure._axes()
-    rows = rows or _usual_rows(figure)
     ticks = up.ticks(min(10 if up.log else 6, rows // 2 + 1))
     gutter = max(len(text) for _, text in ticks) + 1
     canvas = Canvas(width - gutter - 1, _height(rows, up, [value for value, _ in ticks]))
-    looks = list(
-        zip(figure.series, _markers(figure.series), colour_numbers(figure.series), strict=True)
-    )
+    looks = _looks(figure)
     for series, marker, number in sorted(looks, key=lambda look: look[0].style != "faint"):
         _draw_series(canvas, across, up, series, marker, number)
     for turn, (series, marker, number) in enumerate(looks):
@@ -71,7 +81,20 @@ def draw(figure: Content, width: int, colour: bool, rows: int | None = None) -> 
         lines.append(edge.rjust(gutter + 1) + _paint(cells, colour))
     lines += [" " * gutter + line for line in _ruler(canvas, across)]
     lines += [line.center(width) for line in textwrap.wrap(printable(figure.xlabel), width)]
-    lines += _legend(looks, width, colour) + _key(canvas, width)
+    return lines, _key(canvas, width)
+
+
+def _usable(width: int) -> int:
+    return min(max(width, _NARROWEST), _WIDEST)
+
+
+def _looks(figure: Content) -> list[tuple[Series, str, int | None]]:
+    """Each series with its marker and the number of its colour."""
+    series = figure.series
+    return list(zip(series, _markers(series), colour_numbers(series), strict=True))
+
+
+def _joined(lines: list[str]) -> str:
     return _encodable("\n".join(line.rstrip() for line in lines))
 
 
@@ -155,24 +178,29 @@ def _ruler(canvas: Canvas, axis: Axis) -> list[str]:
     return ["".join(rule), numbers]
 
 
-def _legend(looks: list[tuple[Series, str, int | None]], width: int, colour: bool) -> list[str]:
-    """Entries in as many columns as fit. One that is too long for a line wraps."""
-    entries = []
-    for series, marker, number in looks:
+def _legend(figure: Content, width: int, colour: bool, packed: bool = False) -> list[str]:
+    """Entries in as many columns as fit or, if `packed`, as many on each line as fit.
+
+    An entry that is too long for a line wraps.
+    """
+    entries, width = [], _usable(width)
+    for series, marker, number in _looks(figure):
         if series.label:
             stroke = _LINES[series._stroke][1]
             sample = stroke + (marker or stroke[0]) + stroke[::-1]
             entries.append((_paint([(sample, number)], colour), printable(series.label)))
     longest = max((len(label) for _, label in entries), default=0) + 2
-    lines = []
-    columns = max(width // (longest + 7), 1)
-    for start in range(0, len(entries), columns):
-        if columns > 1:
-            row = entries[start : start + columns]
-            lines.append("".join(f" {sample} {label:{longest}}" for sample, label in row))
-        else:
-            first, *rest = textwrap.wrap(entries[start][1], width - 7) or [""]
-            lines += [f" {entries[start][0]} {first}", *(" " * 7 + part for part in rest)]
+    lines: list[str] = []
+    room = 0
+    for sample, label in entries:
+        padded = len(label) + 2 if packed else longest
+        first, *rest = textwrap.wrap(label, width - _SAMPLE_WIDTH) or [""]
+        if _SAMPLE_WIDTH + padded > room:
+            lines.append("")
+            room = width
+        lines[-1] += f" {sample} {first:{padded}}"
+        lines += [" " * _SAMPLE_WIDTH + part for part in rest]
+        room -= _SAMPLE_WIDTH + padded
     return lines
 
 

@@ -166,6 +166,18 @@ def test_a_figure_shrinks_to_fit_a_small_terminal(record, deepest):
     assert figure.terminal(80, height=99) == figure.terminal(80)
 
 
+@pytest.mark.parametrize("curves", [12, 40])
+def test_a_long_legend_leaves_the_plot_on_the_screen(record, curves):
+    names = [f"mine:L={L}" for L in range(curves - 1)] + ["a-decoder-whose-name-needs-half-a-line"]
+    figure = polarlab.plot(
+        [record(x, 10 ** (4 - x), 10**5, decoder=name) for x in (1, 2) for name in names]
+    )
+    text = figure.terminal(80, height=20)
+    screen = text.splitlines()[-20:]
+    assert "BLER" in screen and all(name in text for name in names)
+    assert (screen == text.splitlines()) == (curves == 12)
+
+
 def test_compare_takes_several_targets(sizes):
     found = polarlab.compare(sizes, [1e-3, 1e-4], code="K=32")
     assert [(row["bler"], round(row["value"], 6)) for row in found.crossings] == [
