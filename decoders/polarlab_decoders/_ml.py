@@ -57,6 +57,12 @@ class Ml:
 
     def check(self, code: polarlab.Code, channel: polarlab.Channel | None) -> None:
         options.refuse_idle_guess(self.guess, channel)
+        if code.frame.filler:
+            raise polarlab.InputError(
+                "A decoder does not know the filler zeros that even out this code's segments, so"
+                " its answer would not be the ML one. Use scl, or a payload that is a multiple of"
+                f" {code.frame.segments}."
+            )
         if self.L is not None:
             limits.require("N times L", code.N * self.L, limits.LIST_CELLS)
             if polarlab.is_erasure(channel):

@@ -149,3 +149,8 @@ def test_a_frame_is_unproved_if_any_segment_is():
     llrs = polarlab.frames(code, "biawgn:ebn0=12", 0, range(2)).llrs
     llrs[1, code.N :] = polarlab.frames(code, "biawgn:ebn0=0", 0, [1]).llrs[0, code.N :]
     assert link.decode(llrs, recovered=True).unproved.tolist() == [False, True]
+
+
+def test_a_code_with_filler_bits_is_refused_as_the_answer_could_set_them():
+    with pytest.raises(polarlab.InputError, match=r"filler zeros .* multiple of 2"):
+        polarlab.link("nr:link=uplink,A=41,E=128,segments=2", "biawgn:ebn0=3", "ml")

@@ -249,8 +249,7 @@ class Link:
         with self.blame("decoder", self.decoder, numbers):
             if self._watcher:
                 received, sent = llrs.reshape(-1, code.N), frames.codewords.reshape(-1, code.N)
-                payloads = rate_matching.split(code, messages)
-                blocks = self._watcher(received, self._seeds(numbers), payloads, sent)
+                blocks = self._watcher(received, self._seeds(numbers), messages, sent)
             else:
                 # A decoder that wrote to its input would otherwise mislead what follows.
                 blocks = self._decide(llrs.copy() if self._metrics or self.sent else llrs, numbers)
@@ -300,7 +299,7 @@ class Link:
         _, wants = self._prepared, (self._traces.watched, self._traces.needed_by)
         with self.blame("decoder", self.decoder):
             on_erasures = capabilities.is_erasure(self.channel)
-            return Watcher(self._decide_blocks, self.code.block, on_erasures, *wants)
+            return Watcher(self._decide_blocks, self.code, on_erasures, *wants)
 
     @functools.cached_property
     def _traffic(self) -> Traffic:

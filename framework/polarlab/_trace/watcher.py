@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from polarlab._codes import rate_matching
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts.interfaces import Bits, Decoded, Llrs
@@ -37,8 +38,9 @@ class Watcher:
         wants: Mapping[str, Any],
         needed_by: Mapping[str, str],
     ) -> None:
-        self._decide, self._code, self._wants = decide, code, dict(wants)
-        habits = probing.habits_of(decide, code)
+        self._decide, self._wants = decide, dict(wants)
+        self._frame, self._code = code, code.block
+        habits = probing.habits_of(decide, code.block)
         self._offsets, self._follows = habits.offsets, bool(wants.keys() - {"cost"})
         obstacle = habits.obstacle if self._follows or not habits.calls else None
         if "entropy" in wants and not obstacle:
@@ -52,11 +54,14 @@ class Watcher:
             self._wants.clear()
 
     def __call__(self, llrs: Llrs, seeds: Seeds, messages: Bits, codewords: Bits) -> Decoded:
-        """The decoder sees only `llrs` and `seeds`."""
+        """`messages` has a row for each frame. The decoder sees only `llrs` and `seeds`."""
         if not self._wants:
             return self._decide(llrs.copy(), seeds)
         decoded, calls = passes.recorded(self._decide, llrs, seeds)
-        is_wrong = (decoded.messages != messages).any(axis=1) | np.asarray(decoded.failed)
+        # A wrong filler bit is no error, as it is no part of the message.
+        differs = rate_matching.join(self._frame, decoded.messages) ^ messages
+        is_wrong = rate_matching.split(self._frame, differs).any(axis=1)
+        is_wrong |= np.asarray(decoded.failed)
         is_wanted = is_wrong if self._wants.keys() == {"lost"} else np.ones(len(llrs), bool)
         made: list[Passes] | None = []
         if is_wanted.any():

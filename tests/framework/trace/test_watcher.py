@@ -105,3 +105,12 @@ def test_lost_is_drawn_beside_the_bound_on_d_m():
     assert len(histogram.x) == np.count_nonzero(counts)
     assert "D_m" in bound.label
     assert bound.y.max() == 1
+
+
+def test_a_wrong_filler_bit_is_not_a_lost_path():
+    code = polarlab.Code(8, [3, 5, 6, 7], segments=2, filler=1)
+    (record,) = polarlab.run(
+        code=code, channel="biawgn:ebn0=0", decoder="sc", metric="lost", frames=2000, workers=1
+    )
+    lost = record.metrics["lost"]
+    assert sum(lost["counts"]) + lost["kept"] == record.errors
