@@ -288,7 +288,7 @@ class Link:
 
         self.prepare()
         with self.blame("decoder", self.decoder):
-            return Tracer(self._decide_blocks, self.code.block)
+            return Tracer(self._decide_blocks, self.code.block, self._wanted_rows)
 
     @functools.cached_property
     def _watcher(self) -> "Watcher | None":
@@ -299,7 +299,11 @@ class Link:
         _, wants = self._prepared, (self._traces.watched, self._traces.needed_by)
         with self.blame("decoder", self.decoder):
             on_erasures = capabilities.is_erasure(self.channel)
-            return Watcher(self._decide_blocks, self.code, on_erasures, *wants)
+            return Watcher(self._decide_blocks, self.code, self._wanted_rows, on_erasures, *wants)
+
+    @property
+    def _wanted_rows(self) -> int:
+        return (capabilities.batch_size(self.decoder) or 1) * self.code.segments
 
     @functools.cached_property
     def _traffic(self) -> Traffic:

@@ -25,8 +25,8 @@ class Habits:
     offsets: dict[object, Bits] = attrs.field(factory=dict)
 
 
-def _calls_for(decide: Decide, frame: Llrs) -> list[Call]:
-    return recorded(decide, frame[None], np.zeros(1, np.uint64))[1]
+def _calls_for(decide: Decide, frame: Llrs, copies: int = 1) -> list[Call]:
+    return recorded(decide, np.tile(frame, (copies, 1)), np.zeros(copies, np.uint64))[1]
 
 
 def _holds_kit(decide: Decide) -> bool:
@@ -50,12 +50,13 @@ def _easy_frame(code: Code) -> Llrs:
     return signs * sizes
 
 
-def habits_of(decide: Decide, code: Code) -> Habits:
+def habits_of(decide: Decide, code: Code, rows: int) -> Habits:
     """Tried on pure noise, on which a decoder that retries makes all its kinds of pass.
 
-    A search could take hours on noise, so a decoder with no sign of the kit is spared it.
+    A search could take hours on noise, so a decoder with no sign of the kit is spared it. It gets
+    only one call, with the number of `rows` that it wants, as a network may take no other.
     """
-    calls = _calls_for(decide, _easy_frame(code))
+    calls = _calls_for(decide, _easy_frame(code), rows)
     count = min(max(256 // code.N, 2), 8) if calls or _holds_kit(decide) else 0
     frames = np.random.default_rng(0).normal(0, 4, (count, code.N)).astype(np.float32)
     tried = [(frame, _calls_for(decide, frame)) for frame in frames]

@@ -152,11 +152,14 @@ def _around(branches: tree.Tree) -> str:
 
 
 class Tracer:
-    """Makes the traces of a prepared decoder for one block, unless there is an `obstacle`."""
+    """Makes the traces of a prepared decoder for one block, unless there is an `obstacle`.
 
-    def __init__(self, decide: Decide, code: Code) -> None:
+    `rows` is the number of blocks that the decoder wants at a time.
+    """
+
+    def __init__(self, decide: Decide, code: Code, rows: int) -> None:
         self._decide, self._code = decide, code
-        self._habits = probing.habits_of(decide, code)
+        self._habits = probing.habits_of(decide, code, rows)
         self.obstacle = self._habits.obstacle
 
     def __call__(

@@ -27,20 +27,22 @@ class Watcher:
     end, and else the bit at which it left. `rank`, `near_misses` and `entropy` are those of
     `kit.Observations`. These all follow the pass that gave the answer. `cost` adds up all passes.
 
-    `needed_by` names, for a trace that must be given, the metric that reads it.
+    `needed_by` names, for a trace that must be given, the metric that reads it. `rows` is the
+    number of blocks that the decoder wants at a time.
     """
 
     def __init__(
         self,
         decide: Decide,
         code: Code,
+        rows: int,
         on_erasures: bool,
         wants: Mapping[str, Any],
         needed_by: Mapping[str, str],
     ) -> None:
         self._decide, self._wants = decide, dict(wants)
         self._frame, self._code = code, code.block
-        habits = probing.habits_of(decide, code.block)
+        habits = probing.habits_of(decide, code.block, rows)
         self._offsets, self._follows = habits.offsets, bool(wants.keys() - {"cost"})
         obstacle = habits.obstacle if self._follows or not habits.calls else None
         if "entropy" in wants and not obstacle:

@@ -1,5 +1,6 @@
 """The metrics that follow the passes of a decoder which declares no trace."""
 
+import attrs
 import numpy as np
 import pytest
 
@@ -114,3 +115,19 @@ def test_a_wrong_filler_bit_is_not_a_lost_path():
     )
     lost = record.metrics["lost"]
     assert sum(lost["counts"]) + lost["kept"] == record.errors
+
+
+@attrs.frozen
+class OfOneShape:
+    """As a network that was compiled for its batch size."""
+
+    batch_size = 48
+
+    def prepare(self, code, channel):
+        return lambda llrs: code.message_of(llrs.reshape(self.batch_size, code.N) < 0)
+
+
+def test_a_decoder_off_the_kit_is_probed_with_its_own_batch_size():
+    assert "none" in report("rm:r=1,m=3", "bsc:p=0.1", OfOneShape(), "cost")["summary"]
+    with pytest.raises(polarlab.InputError, match="makes no pass"):
+        polarlab.link("rm:r=1,m=3", "bsc:p=0.1", OfOneShape()).trace(0)
