@@ -49,9 +49,10 @@ def read(path: str, is_axis: IsAxis) -> tuple[list[Table], str]:
         textfiles.check_titles(table.titles, _could_be_point)
     if headed := [table for table in tables if any(map(is_axis, table.header))]:
         return [attrs.evolve(table, name="") for table in headed], text
-    if any(is_axis(table.name) or Heading(table.rows[0].name).is_rate for table in tables):
+    lists = [table for table in tables if len(table.rows) > 1 or len(table.rows[0].cells) > 1]
+    if any(is_axis(table.name) or Heading(table.rows[0].name).is_rate for table in lists):
         return list(_of_vectors(map(_vector, tables), path, is_axis)), text
-    return _unnamed(tables), text
+    return _unnamed(lists), text
 
 
 def _could_be_point(numbers: list[str]) -> bool:

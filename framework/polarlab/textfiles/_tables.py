@@ -1,5 +1,6 @@
 """Groups the rows of a text into tables under a header, and lists under a name."""
 
+import itertools
 import re
 from collections.abc import Callable
 
@@ -46,7 +47,10 @@ def tables(rows: list[Row], knows: Knows) -> list[Table]:
     """
     found: list[Table] = []
     above: list[Row] = []  # the text since the last row of numbers
-    for row, following in zip(rows, [*rows[1:], None], strict=False):
+    settings: list[Table] = []  # a line such as `N = 8` is a title, and a value too
+    upcoming = itertools.islice((row for row in rows if not row.is_comment), 1, None)
+    for row in rows:
+        following = None if row.is_comment else next(upcoming, None)
         last = found[-1] if found else None
         if above and (header := _header_above(row, above, knows)):
             table, above = header
@@ -56,6 +60,8 @@ def tables(rows: list[Row], knows: Knows) -> list[Table]:
             is_text, is_new = not _is_data(row, last.separator), False
         else:
             is_text = _is_text(row, following, knows)
+            if is_text and len(list(filter(None, row.cells))) == 1:
+                settings.append(Table(row.name, [], [row]))
             is_new = bool(row.name) or not all(each.is_comment for each in above)
         if last and row.name and (is_text or is_new) and _is_title_below(last, row, above):
             last.titles.append(row)
@@ -70,17 +76,20 @@ def tables(rows: list[Row], knows: Knows) -> list[Table]:
             row.section = last.rows[-1].section
         last.rows.append(row)
         above = []
-    return [_under_header(table) if table.header else _numbered(table) for table in found]
+    return [_under_header(each) if each.header else _numbered(each) for each in found] + settings
 
 
 def _is_text(row: Row, following: Row | None, knows: Knows) -> bool:
     """Words and then numbers, above more numbers, are a title unless they plainly start a list."""
     if row.is_comment or not row.cells:
         return True
-    if not row.name or row.bracketed or row.continued or following is None or following.name:
+    if not row.name or row.bracketed or row.continued or following is None:
         return False
-    is_list = re.search(r"[=:]|<-", row.text) or knows([row.name])
-    return not is_list or len(list(filter(None, row.cells))) == 1 or following.bracketed
+    count = len(list(filter(None, row.cells)))
+    is_list = bool(re.search(r"[=:]|<-", row.text)) or knows([row.name])
+    if following.name:  # as `Polar code 64 32` above a header
+        return not (is_list or following.cells) and count <= 3
+    return not is_list or count == 1 or following.bracketed
 
 
 def _new_list(first: Row, above: list[Row]) -> Table:
@@ -140,7 +149,7 @@ def _header_above(row: Row, above: list[Row], knows: Knows) -> tuple[Table, list
 
 def _is_header(line: Row, names: list[str], separator: str, row: Row, knows: Knows) -> bool:
     named = [name for name in names if name]
-    if not _is_data(row, separator) or any(map(spelling, named)):
+    if not _is_data(row, separator) or "=" in named or any(map(spelling, named)):
         return False
     is_above_index = not names[0] or line.text.startswith("  ")
     if (len(named) > 1 or is_above_index) and knows(named):

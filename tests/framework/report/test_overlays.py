@@ -193,8 +193,9 @@ EbNo [dB] |        BER |       BLER |  bit errors |    num bits | block errors |
         POINTS.rename(columns={"ebn0": "Eb/N0"})[::-1].to_json(),
         '[{"ebn0": 1, "fer": 0.1, "run": {"a": 1}}, {"ebn0": 2, "fer": 0.002, "run": {"a": 1}}]',
         "shape: (2, 2)\n┌───┬───┐\n│ ebn0 ┆ fer │\n│ i64 ┆ f64 │\n│ 1 ┆ 0.1 │\n│ 2 ┆ 0.002 │\n",
+        "ebn0 =\n\n  1  2\n\nfer =\n\n  0.1  0.002\n",
     ],
-    ids=range(36),
+    ids=range(37),
 )
 def test_one_curve_in_many_layouts(read, text, caplog):
     assert points(read(text)) == [("theirs", [1, 2], [0.1, 0.002])]
