@@ -96,7 +96,7 @@ def _waterfalls(title: str, found: Sequence[Curve], ys: Sequence[str], parts: li
     lines = curve_lines(found, _layers(ys, lambda record: places[id(record)]))
     for part, style in zip(parts, itertools.cycle(bounds.STYLES), strict=False):
         lines += [Line(series, part) for series in bounds.bound_lines(part, found, style)]
-    ylabel = quantities.y_label(ys, (curve.records[0] for curve in found))
+    ylabel = quantities.y_label(ys, (record for curve in found for record in curve.records))
     return Drawing(lines, axis_label(parameter), ylabel, title, parameter)
 
 

@@ -118,7 +118,9 @@ def all_cells(record: Record) -> Cells:
     if record.status in ("interrupted", "capped"):
         cells["status"] = record.status.replace("interrupted", "stopped")
     cells |= {name: _probability(value) for name, value in record.bounds.items()}
-    metrics = {name: _headline(report) for name, report in record.metrics.items()}
+    metrics = {
+        _column_of(name, report): _headline(report) for name, report in record.metrics.items()
+    }
     counters = {
         name: f"{_value(counter['mean'])} (max {_value(counter['max'])})"
         for name, counter in record.counters.items()
@@ -129,6 +131,11 @@ def all_cells(record: Record) -> Cells:
             name = first if rest == first else name
             cells[f"{name} " if name in cells else name] = _value(value)
     return cells | {f"{name} frames": f"{n:,}" for name, n in record.metric_frames.items()}
+
+
+def _column_of(name: str, report: Any) -> str:
+    """A report with a `label` of its own measures something else than others of its metric."""
+    return str(report.get("label", name)) if isinstance(report, dict) else name
 
 
 def _headline(report: Any) -> Any:

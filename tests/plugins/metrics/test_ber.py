@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import polarlab
+from polarlab._report.table import all_cells
 
 CODES = [
     "rm:r=2,m=5",
@@ -51,6 +52,15 @@ def test_a_figure_never_takes_one_kind_for_the_other(tmp_path):
         run(CODES[0], other, "ber", **setting)
         drawn = polarlab.plot(tmp_path, metric="ber:of=codeword").series
         assert [series.y.tolist() for series in drawn if np.isfinite(series.y).any()] == [codeword]
+
+
+def test_the_two_kinds_never_share_a_line_or_a_column(tmp_path):
+    run(CODES[0], "sc", "ber", "bsc:p=0.1", out=tmp_path)
+    run(CODES[0], "sc", "ber:of=codeword", "bsc:p=0.2", out=tmp_path)
+    with pytest.raises(polarlab.InputError, match="Choose points of one kind"):
+        polarlab.plot(tmp_path, y="ber")
+    rows = map(all_cells, polarlab.load(tmp_path))
+    assert sorted(list(cells)[-1] for cells in rows) == ["Codeword BER", "ber"]
 
 
 @attrs.frozen
