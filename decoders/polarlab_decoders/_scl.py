@@ -130,13 +130,13 @@ class Scl(ListReach):
         strict = options.needs_unique_answer(self.guess, channel)
 
         def decode(llrs: NDArray[np.float32]) -> polarlab.Decoded:
-            best = search(llrs, cost="cost" in wants or stops)
+            best = search(llrs, cost="cost" in wants)
             failed = ~best.unique if strict else best.failed
             return kit.decide(
                 code,
                 best.codewords,
                 failed | (best.rank > self.tested) if self.tested else failed,
-                counters={"stopped_at": best.cost["bits"]} if stops else {},
+                counters={"stopped_at": best.stopped_at} if stops else {},
                 traces=cost.trace(best.cost) if "cost" in wants else {},
             )
 

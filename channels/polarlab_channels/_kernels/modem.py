@@ -10,7 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab.compiled import inline, kernel
-from polarlab.compiled.simd import Vector, lesser, load, splat, square_root, store, where
+from polarlab.compiled.simd import (
+    Pointer,
+    Rows,
+    Vector,
+    W,
+    advance,
+    greater,
+    lane_numbers,
+    lesser,
+    load,
+    pointer,
+    rows,
+    splat,
+    square_root,
+    store,
+    where,
+)
 from polarlab_channels._kernels.elementary import decay, logarithm
 from polarlab_channels._kernels.generator import (
     LANES,
@@ -24,6 +40,9 @@ from polarlab_channels._shared.fading import Fading
 Bits = NDArray[np.uint8]
 Floats = NDArray[np.float32]
 Indices = NDArray[np.int64]
+
+#: The demapper's vectors take four registers, which hide the latency of its long formulas.
+_DEMAPPED = 4 * W
 
 
 class Modem:
@@ -43,7 +62,8 @@ class Modem:
         bits = np.ascontiguousarray(bits, np.uint8).view()
         bits.flags.writeable = False  # one signature, so one compilation
         seed, count = draw_seed(rng), len(bits) * self.symbols
-        labels = np.zeros((self.symbol_bits, count + -count % LANES), np.uint8)
+        padding = -count % _DEMAPPED
+        labels = np.zeros((self.symbol_bits, count + padding), np.uint8)
         if used := len(self.order) % self.symbol_bits:
             spare = np.asarray(rng.bit_generator.random_raw((self.symbol_bits - used, len(bits))))
             labels[used:, self.symbols - 1 : count : self.symbols] = spare >> np.uint64(63)
@@ -53,20 +73,27 @@ class Modem:
         powers = np.zeros(0, np.float32)
         if self.fading and not is_fast:
             drawn = self.fading.powers(len(bits), rng).repeat(np.diff(self.fading.edges), axis=1)
-            powers = np.pad(drawn.ravel(), (0, -count % LANES))
-        _send(labels, seed, received, self.points, self.gain, is_fast, powers, self.signal)
+            powers = np.pad(drawn.ravel(), (0, padding))
+        gains = np.empty(count + padding, np.float32)
+        _send(labels, seed, received, gains, self.gain, is_fast, powers, self.signal)
+        _demap(received, gains, self.points, _aligned(4 * self.points.shape[2] * _DEMAPPED))
         _deinterleave(received, self.order, llrs)
         return llrs
 
 
-def _points_by_bit(axis_bits: int) -> Floats:
-    """[k, b] holds the amplitudes whose label has b as its bit k."""
+def _aligned(size: int) -> Floats:
+    room = np.empty(size + LANES, np.float32)
+    return room[-room.ctypes.data % 64 // 4 :][:size]
+
+
+def _points_by_bit(axis_bits: int) -> Indices:
+    """[k, b] lists the amplitudes, by their places from the least, with b as bit k of the label."""
     amplitudes = np.arange(1 - 2**axis_bits, 2**axis_bits, 2)
     points, folded = [], amplitudes
     for k in range(axis_bits):
-        points.append([amplitudes[folded > 0], amplitudes[folded < 0]])
+        points.append([np.flatnonzero(folded > 0), np.flatnonzero(folded < 0)])
         folded = 2 ** (axis_bits - 1 - k) - abs(folded)
-    return np.array(points, np.float32)
+    return np.array(points, np.int64)
 
 
 @kernel
@@ -100,25 +127,12 @@ def _amplitude(labels: Bits, axis: int, at: int, like: Vector) -> Vector:
     return amplitude
 
 
-@inline
-def _likelihood(output: Vector, gain: Vector, points: Floats) -> tuple[Vector, Vector]:
-    """(d, s) such that the points' likelihoods sum to s e^(-d / 2), with s of at least 1."""
-    nearest, total = splat(math.inf, output), splat(0.0, output)
-    for i in range(len(points)):
-        offset = output - gain * points[i]
-        nearest = lesser(nearest, offset * offset)
-    for i in range(len(points)):
-        offset = output - gain * points[i]
-        total = total + decay((nearest - offset * offset) * 0.5)
-    return nearest, total
-
-
 @kernel
 def _send(
     labels: Bits,
     seed: NDArray[np.int32],
-    llrs: Floats,
-    points: Floats,
+    outputs: Floats,
+    gains: Floats,
     mean: float,
     fading: bool,
     powers: Floats,
@@ -134,10 +148,66 @@ def _send(
             gain = gain * square_root(power)
         elif len(powers):
             gain = gain * square_root(load(powers, at, gain))
+        store(gains, at, gain)
         for axis in range(2):
             sent = _amplitude(labels, axis, at, gain) * signal
-            output = gain * sent + (quadrature if axis else in_phase)
+            store(outputs[axis], at, gain * sent + (quadrature if axis else in_phase))
+
+
+@inline
+def _likelihood(nearest: Vector, distance: Vector) -> Vector:
+    """Of a point at this squared distance, over that of one at the squared distance `nearest`."""
+    return decay((nearest - distance) * 0.5)
+
+
+@inline
+def _measure(output: Vector, gain: Vector, count: int, distances: Rows, likelihoods: Rows) -> None:
+    """Each amplitude's squared distance, and its likelihood over that of the nearest."""
+    nearest = splat(math.inf, output)
+    for i in range(count):
+        offset = output - gain * (2 * i + 1 - count)
+        distances[i] = offset * offset
+        nearest = lesser(nearest, distances[i])
+    for i in range(count):
+        likelihoods[i] = _likelihood(nearest, distances[i])
+
+
+@inline
+def _nearest(distances: Rows, points: Pointer, count: int) -> Vector:
+    nearest = distances[points[0]]
+    for i in range(1, count):
+        nearest = lesser(nearest, distances[points[i]])
+    return nearest
+
+
+@inline
+def _llr(distances: Rows, likelihoods: Rows, zeros: Pointer, ones: Pointer, count: int) -> Vector:
+    """Of the bit that is 0 at the `count` points `zeros`, and 1 at the `ones`.
+
+    Each half's likelihoods are summed relative to its own nearest point, so that no sum vanishes.
+    For the half that holds the nearest point of all, `_measure` has worked them out already.
+    """
+    to_zero, to_one = _nearest(distances, zeros, count), _nearest(distances, ones, count)
+    is_zero, to_other = to_zero <= to_one, greater(to_zero, to_one)
+    own = other = splat(0.0, to_zero)
+    for i in range(count):
+        own += where(is_zero, likelihoods[zeros[i]], likelihoods[ones[i]])
+        other += _likelihood(to_other, where(is_zero, distances[ones[i]], distances[zeros[i]]))
+    ratio = where(is_zero, own, other) / where(is_zero, other, own)
+    return (to_one - to_zero) * 0.5 + logarithm(ratio)
+
+
+@kernel
+def _demap(received: Floats, gains: Floats, points: Indices, room: Floats) -> None:
+    """From the outputs of the two axes, in the first two rows, to the LLRs of all the bits."""
+    like, half = lane_numbers(_DEMAPPED), points.shape[2]
+    distances = rows(room, like)
+    likelihoods = distances + 2 * half
+    for at in range(0, len(gains), _DEMAPPED):
+        for axis in range(2):
+            output, gain = load(received[axis], at, like), load(gains, at, like)
+            _measure(output, gain, 2 * half, distances, likelihoods)
             for k in range(len(points)):
-                to_zero, zero = _likelihood(output, gain, points[k, 0])
-                to_one, one = _likelihood(output, gain, points[k, 1])
-                store(llrs[2 * k + axis], at, (to_one - to_zero) * 0.5 + logarithm(zero / one))
+                zeros = advance(pointer(points), 2 * k * half)
+                llr = _llr(distances, likelihoods, zeros, advance(zeros, half), half)
+                store(received[2 * k + axis], at, llr)

@@ -8,6 +8,8 @@ from cases import all_messages, integer_llrs, random_code
 from polarlab import kit
 from polarlab.kit import plain
 from polarlab.kit._rules import hard_decisions
+from polarlab.kit._rules.symbols import Graph
+from polarlab.kit._rules.tracing import Formulas
 from polarlab.kit._scl.parity import early_checks
 from polarlab.maths.polar import transform
 
@@ -80,6 +82,10 @@ def few_flips(N):
     return kit.Rules(carry=carry, survives=survives, llr_limit=40, metric_limit=50)
 
 
+def threshold(margin):
+    return kit.Rules(survives=lambda metric, best: metric <= best + margin)
+
+
 def limited_forks(size, parity):
     return None if size == 8 else 3 - parity + size // 32
 
@@ -90,6 +96,7 @@ VARIANTS = {
     "nodes": lambda N: kit.Rules(forks=limited_forks),
     "drop": lambda N: kit.Rules(prune="drop"),
     "skipping": lambda N: few_flips(N),
+    "threshold": lambda N: threshold(N / 16),
     "saturating": lambda N: kit.Rules(llr_limit=9 + N // 8, metric_limit=3 + N // 4),
     "steering alone": lambda N: None,
 }
@@ -119,6 +126,8 @@ def assert_equals_twin(code, llrs, L, rules, rng=None):
             assert (best.codewords[k] == (twin.codewords[twin.best] if len(order) else 0)).all()
         assert twin.failed or best.rank[k] == 1 + order.tolist().index(twin.best)
         assert final.cost["bits"][k] == max(twin.sizes) + 1
+        if rules and rules.prune and not rules.survives:
+            assert best.stopped_at[k] == max(twin.sizes) + 1
         assert rng or final.cost["sorts"][k] == twin.sorts
         for seam, by_bit in twin.reports.items():
             ours = getattr(best, seam)[..., k, np.searchsorted(code.information, list(by_bit))]
@@ -131,7 +140,7 @@ def test_variants_equal_their_twins_ties_included(name):
     rng, failed = np.random.default_rng(0), []
     for spec in CODES:
         code = polarlab.code(spec)
-        for L in (1, 4, 21):
+        for L in (1, 4, 6, 21):
             noisy = polarlab.frames(code, "biawgn:ebn0=3", L, range(6)).llrs
             llrs, rules = np.round(noisy), VARIANTS[name](code.N)
             failed += assert_equals_twin(code, llrs[:3], L, rules).failed.tolist()
@@ -196,12 +205,16 @@ def test_free_nodes_are_skipped_only_if_no_rule_can_tell(rules, skips):
     assert hard_decisions.go_unnoticed(rules, 8) == skips
 
 
-@pytest.mark.parametrize("name", ["skipping", "frozen bits", "nodes", "drop", "saturating"])
-def test_the_ceiling_changes_no_decision_of_a_variant(name):
+@pytest.mark.parametrize(
+    "name", ["skipping", "frozen bits", "nodes", "drop", "saturating", "threshold"]
+)
+@pytest.mark.parametrize("L", [7, 24])
+def test_the_ceiling_changes_no_decision_of_a_variant(name, L):
     code = polarlab.code("pw:N=128,K=56,crc=6,partitions=2,dynamic=random")
     _, sent, llrs = polarlab.frames(code, "biawgn:ebn0=1", 3, range(1500))
-    decoder = kit.scl(code, 24, rules=VARIANTS[name](code.N))
+    decoder = kit.scl(code, L, rules=VARIANTS[name](code.N))
     final, best = decoder(llrs), decoder.best(llrs)
+    assert np.array_equal(best.stopped_at, final.stopped_at)
     assert (best.codewords == final.codewords[np.arange(1500), final.passed.argmax(axis=1)])[
         ~best.failed
     ].all()
@@ -295,3 +308,20 @@ def test_the_passes_take_a_spec():
     assert np.array_equal(kit.scl(spec, 4)(llrs).metrics, kit.scl(code, 4)(llrs).metrics)
     ranks = [kit.scl_observer(one, 4)(llrs, zeros).rank for one in (spec, code)]
     assert np.array_equal(*ranks)
+
+
+@pytest.mark.parametrize(
+    ("survives", "expected"),
+    [
+        (lambda metric, best: metric <= best + 4, True),
+        (lambda metric, best: metric - best < 4, True),
+        (lambda metric, best: metric <= 2 * best + 1, True),
+        (lambda metric, best: metric >= best + 4, False),
+        (lambda metric, best: metric + 4 >= metric + metric - best, False),
+        (lambda metric, best: abs(metric - best - 3) > 1, False),
+        (lambda metric, best, llr: metric <= best + llr, False),
+    ],
+)
+def test_a_threshold_is_a_rule_that_drops_all_worse_candidates_too(survives, expected):
+    rules = kit.Rules(survives=survives)
+    assert hard_decisions.is_threshold(rules, Formulas(rules, Graph(8))) == expected

@@ -52,7 +52,7 @@ def test_equals_its_twin_with_a_list_size_for_each_bit(sizes, seed):
     assert_equals_twin(code, integer_llrs(rng, code, 4), np.repeat(sizes, 4).tolist())
 
 
-@pytest.mark.parametrize("L", [8, 32])
+@pytest.mark.parametrize("L", [5, 6, 7, 8, 32])
 def test_equals_its_twin_on_the_bsc(L):
     code = polarlab.code("pw:N=64,K=30,crc=6,dynamic=random")
     assert_equals_twin(code, polarlab.frames(code, "bsc:p=0.07", 1, range(25)).llrs, L)

@@ -1,7 +1,8 @@
 """Whether rules notice the bits at which every path just follows its LLR.
 
 The kernel skips a node of such bits without computing their LLRs. That stays exact if `carry`
-changes nothing there, and `survives` gives one answer for all of them.
+changes nothing there, and `survives` gives one answer for all of them. The other children must
+also stay out of the list: for lack of room, or because `survives` is a threshold that they exceed.
 """
 
 import operator
@@ -13,6 +14,8 @@ from polarlab.kit._rules.symbols import Graph, Symbol
 from polarlab.kit._rules.tracing import Formulas
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne}
+#: How the result of each operation moves with each operand.
+_SLOPES = {"+": (1, 1), "-": (1, -1), "<": (-1, 1), "<=": (-1, 1)}
 
 
 def _is_zero(symbol: Symbol) -> bool:
@@ -74,3 +77,29 @@ def go_unnoticed(rules: Rules, N: int) -> bool:
         answers += formulas.results.get("survives", [graph.symbol(True)])
     answer = graph.choose(graph.leaf("argument", "llr", "llr"), *answers)
     return not _varies_by_bit(answer, set())
+
+
+def _trend(symbol: Symbol, known: dict[int, int | None]) -> int | None:
+    """As the metric grows: 1 if the value never falls, -1 if it never rises, 0 if it is constant,
+    and None if that is in doubt."""
+    if id(symbol) not in known:
+        trends = [_trend(operand, known) for operand in symbol.operands]
+        if symbol.operation == "argument":
+            known[id(symbol)] = int(symbol.value == "metric")
+        elif all(trend == 0 for trend in trends):
+            known[id(symbol)] = 0
+        elif symbol.operation in _SLOPES and None not in trends:
+            pairs = zip(_SLOPES[symbol.operation], trends, strict=True)
+            pulls = {slope * trend for slope, trend in pairs if trend}
+            known[id(symbol)] = pulls.pop() if len(pulls) == 1 else None
+        else:
+            known[id(symbol)] = None
+    return known[id(symbol)]
+
+
+def is_threshold(rules: Rules, formulas: Formulas) -> bool:
+    """Whether `survives`, if it drops a candidate, drops all worse ones too. False if in doubt."""
+    if not rules.survives or not set(rules._names("survives")) <= {"metric", "best"}:
+        return False
+    [answer] = formulas.results["survives"]
+    return answer.operation in ("<", "<=") and _trend(answer, {}) == -1

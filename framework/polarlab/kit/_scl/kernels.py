@@ -20,6 +20,7 @@ from polarlab.kit._scl.work import (
     ALIVE,
     CEILING,
     EMPTY,
+    GROUP,
     LIMIT,
     POSSIBLE,
     Buffers,
@@ -31,7 +32,7 @@ from polarlab.kit._scl.work import (
 )
 from polarlab.kit.lanes.llrs import CERTAIN, Llrs, load_lanes
 
-_PACKED_LANES = packed.LANES
+_PACKED_LANES, _group_for = packed.LANES, inline(packed.group_for)
 
 Frames = NDArray[np.int64]
 
@@ -44,6 +45,7 @@ class Findings(NamedTuple):
     equals: NDArray[np.int32]  # the number of paths that pass with that metric
     rank: NDArray[np.int32]  # its place in the final list, from 1
     lowest_cut: NDArray[np.int32]  # no dropped path had a lower metric
+    lowest_overflow: NDArray[np.int32]  # the same, but for the paths that a rule dropped
     list_words: NDArray[np.int32]  # (frames, L, words), or L = 0 if the list is not wanted
     list_metrics: NDArray[np.int32]
     list_passes: NDArray[np.bool_]  # whether a path is possible and passes the CRC
@@ -51,6 +53,7 @@ class Findings(NamedTuple):
 
 @inline
 def _run(work: Work, schedule: Schedule, ceiling: int) -> None:
+    work.lowest_cut[0] = work.lowest_screened[0] = EMPTY
     work.layout.begin(work)
     work.rules.begin(work)
     k = spine.descend(work, schedule.steps)
@@ -96,16 +99,17 @@ def _report(work: Work, lanes: int, first: int, size: int, findings: Findings, f
 
 
 @inline
-def _least_cut(work: Work, first: int, size: int) -> int:
-    least = EMPTY
+def _report_cuts(work: Work, first: int, size: int, findings: Findings, frame: int) -> None:
+    overflow = screened = EMPTY
     for lane in range(first, first + size):
-        least = min(least, scalars(work.lowest_cut)[lane])
-    return least
+        overflow = min(overflow, scalars(work.lowest_cut)[lane])
+        screened = min(screened, scalars(work.lowest_screened)[lane])
+    findings.lowest_overflow[frame], findings.lowest_cut[frame] = overflow, min(overflow, screened)
 
 
 @functools.cache
 def packed_pass(arithmetic: ModuleType, rules: ModuleType) -> Callable[..., None]:
-    """Decodes `frames` with a list of L paths, for L a power of two up to W. No ceiling helps."""
+    """Decodes `frames` with a list of L paths, for L up to W. No ceiling helps."""
 
     def scl_packed(
         llrs: Llrs,
@@ -117,11 +121,12 @@ def packed_pass(arithmetic: ModuleType, rules: ModuleType) -> Callable[..., None
         aids: Any,
         findings: Findings,
     ) -> None:
-        N, together = llrs.shape[1], _PACKED_LANES // L
+        N, group = llrs.shape[1], _group_for(L)
+        together = _PACKED_LANES // group
         work = open_work(
             packed, arithmetic, rules, aids, lane_numbers(_PACKED_LANES), 1, N, buffers, schedule
         )
-        work.state[LIMIT] = L
+        work.state[LIMIT], work.state[GROUP] = L, group
         width, root = packed.spine_width(work), rows(spine.node(work, level_of(N)), work.llr[0])
         for first in range(0, len(frames), together):
             for k in range(width):
@@ -129,8 +134,8 @@ def packed_pass(arithmetic: ModuleType, rules: ModuleType) -> Callable[..., None
             load_lanes(pointer(llrs), work.starts, width, N, root)
             _run(work, schedule, EMPTY)
             for k in range(min(together, len(frames) - first)):
-                _report(work, _PACKED_LANES, k * L, L, findings, frames[first + k])
-                findings.lowest_cut[frames[first + k]] = _least_cut(work, k * L, L)
+                _report(work, _PACKED_LANES, k * group, L, findings, frames[first + k])
+                _report_cuts(work, k * group, L, findings, frames[first + k])
 
     return short_loop_kernel(scl_packed, lambda: wide_pass(arithmetic, rules))
 
@@ -176,6 +181,6 @@ def wide_pass(arithmetic: ModuleType, rules: ModuleType) -> Callable[..., None]:
             open_frame(work, llrs, frames[k], L, ceilings[k])
             _run(work, schedule, ceilings[k])
             _report(work, W, 0, work.state[ALIVE], findings, frames[k])
-            findings.lowest_cut[frames[k]] = _least_cut(work, 0, W)
+            _report_cuts(work, 0, W, findings, frames[k])
 
     return short_loop_kernel(scl_wide, lambda: packed_pass(arithmetic, rules))

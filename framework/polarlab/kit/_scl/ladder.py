@@ -3,7 +3,8 @@
 Metrics only grow. So a pass that also drops every path above some ceiling holds, at each bit,
 exactly those paths of the full pass that are under it. If one of them ends and passes the CRC,
 the best such path is the full pass's answer. A shorter list supplies the ceiling, and if it never
-dropped a path as good as its own answer, that answer stands as it is.
+lacked room for a path as good as its own answer, that answer stands as it is. The paths that a
+variant's rule drops do not count here, because the long list would drop them too.
 """
 
 import math
@@ -25,7 +26,7 @@ _DOUBTFUL = 0.25  # the share of unsettled frames that try a second list before 
 
 def _first_size(L: int, smallest: int) -> int:
     """The short list to try before L, or 0. No bit's list size is under `smallest`."""
-    size = min(4 if L <= 64 else 8, L // 4, W, smallest)
+    size = min(4 if L <= 64 else 8, -(-L // 4), W, smallest)
     return 1 << (size.bit_length() - 1) if size >= 2 else 0
 
 
@@ -58,13 +59,13 @@ class Ladder:
         """Lower `ceilings`, and return the frames that no shorter list settles."""
         self._passes.run(llrs, frames, self._size, findings)
         np.minimum(ceilings, findings.best, out=ceilings)
-        frames = np.flatnonzero(findings.best >= findings.lowest_cut)
+        frames = _unsettled(findings)
         unsettled = len(frames) / max(len(llrs), 1)
         if self._second and len(frames):
             doubtful = _most_doubtful(frames, findings)
             self._passes.run(llrs, doubtful, self._second, findings, ceilings[doubtful])
             np.minimum(ceilings, findings.best, out=ceilings)
-            frames = np.flatnonzero(findings.best >= findings.lowest_cut)
+            frames = _unsettled(findings)
         unhelped = np.count_nonzero(ceilings == NO_CEILING) if self._takes_ceiling else len(frames)
         if len(llrs) >= 16:
             self._adapt(unsettled, 1 - unhelped / len(llrs))
@@ -80,9 +81,17 @@ class Ladder:
             self._resting = _REST
 
 
+def _unsettled(findings: Findings) -> Frames:
+    """The frames for which a longer list could answer otherwise."""
+    overflow = findings.lowest_overflow
+    return np.flatnonzero((findings.best >= overflow) & (overflow < EMPTY))
+
+
 def _most_doubtful(frames: Frames, findings: Findings) -> Frames:
     """Those whose answer lies furthest above a dropped path: a wrong one is a loose ceiling."""
-    best, cut = (np.minimum(m[frames], NO_CEILING) for m in (findings.best, findings.lowest_cut))
+    best, cut = (
+        np.minimum(m[frames], NO_CEILING) for m in (findings.best, findings.lowest_overflow)
+    )
     order = np.argsort(cut.view(np.float32) - best.view(np.float32))
     unanswered = int(np.count_nonzero(best == NO_CEILING))
     return frames[order[: max(math.ceil(_DOUBTFUL * len(frames)), unanswered)]]

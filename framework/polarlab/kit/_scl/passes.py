@@ -16,13 +16,14 @@ from polarlab.kit.lanes.llrs import Llrs
 def blank_findings(frames: int, N: int, listed: int = 0) -> Findings:
     """Findings for a batch, with room for `listed` whole paths of each frame."""
     words = -(-N // 32)
-    best, equals, rank, lowest_cut = np.full((4, frames), work.EMPTY, np.int32)
+    best, equals, rank, lowest_cut, lowest_overflow = np.full((5, frames), work.EMPTY, np.int32)
     return Findings(
         np.zeros((frames, words), np.int32),
         best,
         equals,
         rank,
         lowest_cut,
+        lowest_overflow,
         np.zeros((frames, listed, words), np.int32),
         np.full((frames, listed), work.EMPTY, np.int32),
         np.zeros((frames, listed), bool),
@@ -47,12 +48,12 @@ class Passes:
 
     def packs(self, L: int) -> bool:
         """Whether a pass with this list size uses the packed layout, which takes no ceiling."""
-        return self._packable >= L and L & (L - 1) == 0
+        return self._packable >= L
 
     def layout(self, L: int, *, wide: bool = False) -> tuple[int, int]:
         """For a pass with the list size L: how many frames go together, and in how many lanes."""
         if self.packs(L) and not wide:
-            return packed.LANES // L, packed.LANES
+            return packed.LANES // packed.group_for(L), packed.LANES
         return 1, -(-L // W) * W
 
     def require_numbers(self) -> None:

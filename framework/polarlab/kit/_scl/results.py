@@ -19,10 +19,14 @@ class Reported:
     `cost`, if it was asked for, holds for each frame the `passes`, `f_updates`, `g_updates` and
     `time_steps` of the textbook algorithm; the `bits` of u that it reached, and the `living_paths`
     summed over those; and its `sorts`, the forks with more candidates than the list has room for.
+
+    With the rule `prune`, `stopped_at` holds for each frame the number of bits of u after which a
+    check left it with no path, or N if none did.
     """
 
     sums: NDArray[np.float32] = attrs.field(factory=_no_report)
     minima: NDArray[np.float32] = attrs.field(factory=_no_report)
+    stopped_at: NDArray[np.int64] = attrs.field(factory=lambda: np.zeros(0, np.int64))
     cost: Cost = attrs.field(factory=dict)
 
 

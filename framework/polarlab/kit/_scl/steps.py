@@ -143,9 +143,12 @@ def _try_hard(work: Work, step: Pointer, side: int) -> bool:
         cheapest = lesser(cheapest, as_ints(rival))
         worst = greater(worst, work.layout.counted(work, v, metric))
     cheapest = work.rules.saturated_rival(work, cheapest)
-    if not (work.layout.stays_out(work, step, cheapest, worst) and work.rules.may_skip(work, step)):
+    admitted = work.rules.screened_rival(work, cheapest)
+    if not (work.layout.stays_out(work, step, admitted, worst) and work.rules.may_skip(work, step)):
         return False
-    work.lowest_cut[0] = lesser(work.lowest_cut[0], cheapest)
+    work.lowest_cut[0] = lesser(work.lowest_cut[0], admitted)
+    if work.rules.DROPS:
+        work.lowest_screened[0] = lesser(work.lowest_screened[0], cheapest)
     return True
 
 

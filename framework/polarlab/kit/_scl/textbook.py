@@ -55,6 +55,12 @@ def saturated_rival(work: Work, rival: Vector) -> Vector:
 
 
 @inline
+def screened_rival(work: Work, rival: Vector) -> Vector:
+    """EMPTY in the lanes where a rule is sure to drop every candidate that is no better."""
+    return rival
+
+
+@inline
 def may_skip(work: Work, step: Pointer) -> bool:
     """Whether a node of free bits, at which the list would not change, can be left out."""
     return True

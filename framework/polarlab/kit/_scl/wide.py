@@ -118,4 +118,3 @@ def begin(work: Work) -> None:
     """One path."""
     work.state[ALIVE] = 1
     work.metrics[0] = where(lanes(0) == 0, 0, splat(EMPTY, lanes(0)))
-    work.lowest_cut[0] = EMPTY

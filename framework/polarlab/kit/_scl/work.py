@@ -32,6 +32,7 @@ SIDE = 3  # which of the two copies of the pending words is current
 STEERED = 4  # the next bit at which some frame is steered
 FAULT = 5  # not 0 once a rule has given NaN
 SHARED = 6  # the nodes that start at bit 0 are in the spine above this level
+GROUP = 7  # in the packed layout, the lanes of a frame
 
 
 class Work(NamedTuple):
@@ -54,7 +55,9 @@ class Work(NamedTuple):
     metrics: Rows
     candidates: Rows  # two for each path: its metric with a 1, and with a 0
     choices: Rows  # for each survivor of a cut, twice its parent's lane, plus 1 if it took a 0
-    lowest_cut: Rows  # one vector: the least metrics of the paths that were dropped
+    lowest_cut: Rows  # one vector: the least metrics of the paths for which there was no room
+    lowest_screened: Rows  # with `lowest_cut`, the same of all the paths that were dropped
+    vacancies: Rows  # one vector of the packed layout: LEAST in a group's spare lanes, else EMPTY
     state: Pointer
     starts: Pointer  # for each of the vector's frames, where its LLRs start
     columns: Pointer
@@ -130,7 +133,7 @@ def allocate(N: int, schedule: Schedule, lanes: int, capacity: int) -> Buffers:
         aligned(row * 2 * (levels + N // 16 + 1), np.int32),
         aligned(row * 2 * levels, np.int32),
         aligned((2 * row + lanes) * schedule.columns.shape[1], np.int32),
-        aligned(4 * (row + lanes) + 16, np.int32),
+        aligned(4 * row + 5 * lanes + 16, np.int32),
         np.zeros(8 + lanes, np.int64),
     )
 
@@ -159,10 +162,12 @@ def open_work(
         rows(buffers.sums, like),
         rows(buffers.maps, like),
         rows(buffers.pending, like),
-        paths + 1,
-        paths + (2 + capacity),
-        paths + (2 + 3 * capacity),
+        paths + 3,
+        paths + (4 + capacity),
+        paths + (4 + 3 * capacity),
         paths,
+        paths + 1,
+        paths + 2,
         pointer(buffers.state),
         pointer(buffers.state[8:]),
         pointer(schedule.columns),

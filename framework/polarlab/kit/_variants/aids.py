@@ -45,6 +45,7 @@ class Aids(NamedTuple):
     reports: Any  # (numbers, frames, information bits), as bit patterns
     sizes: Any  # (frames, N): the size of the list after the last bit of each step, if wanted
     sorts: Any  # (frames,): the forks with more candidates than room, if sizes are wanted
+    stops: Any  # (frames,): see `Reported.stopped_at`
     history: Any  # these two: see history.py
     marks: Any
     cursors: Any
@@ -74,6 +75,7 @@ def open_aids(aids: Aids, like: Vector) -> Aids:
         pointer(aids.reports),
         pointer(aids.sizes),
         pointer(aids.sorts),
+        pointer(aids.stops),
         rows(aids.history, like),
         pointer(aids.marks),
         pointer(aids.cursors),

@@ -145,11 +145,12 @@ def count_paths(work: Work, step: Pointer) -> None:
     if not work.aids.cursors[aids.COUNTS_PATHS] or step[KIND] == TRY_HARD:
         return
     group, last_bit = work.layout.group(work), step[AT] + (1 << step[LEVEL]) - 1
+    living, sizes = splat(0, work.metrics[0]), row(work, aids.SPARE)
+    for v in range(work.layout.vectors(work)):
+        living += where(work.metrics[v] < EMPTY, 1, 0)
+    sizes[0] = across(work, living, operator.add)
     for first in range(0, work.layout.LANES, group):
-        size = 0
-        for lane in range(first, first + group * work.layout.vectors(work)):
-            size += scalars(work.metrics)[lane] < EMPTY
-        work.aids.sizes[work.aids.cursors[first] * work.N + last_bit] = size
+        work.aids.sizes[work.aids.cursors[first] * work.N + last_bit] = scalars(sizes)[first]
 
 
 @inline

@@ -1,7 +1,16 @@
 """What happens to the candidates of a fork, and to the paths at a frozen bit."""
 
 from polarlab.compiled import inline
-from polarlab.compiled.simd import Pointer, as_floats, as_ints, bits_of, lesser, splat, where
+from polarlab.compiled.simd import (
+    Pointer,
+    Vector,
+    as_floats,
+    as_ints,
+    bits_of,
+    lesser,
+    splat,
+    where,
+)
 from polarlab.kit._scl import pending
 from polarlab.kit._scl.schedule import COLUMN
 from polarlab.kit._scl.work import EMPTY, STEERED, Work, flipped, llrs_of, sums_of
@@ -25,6 +34,7 @@ def begin(work: Work) -> None:
     for k in range(work.rules.CARRIES):
         carried_of(work, 0, 0)[k] = as_ints(splat(work.aids.start[k], work.metrics[0]))
     steering.begin(work)
+    work.rules.begin_checks(work)
 
 
 @inline
@@ -95,7 +105,7 @@ def carry_to_children(work: Work, i: int) -> None:
 @inline
 def screen(work: Work, i: int) -> None:
     data, vectors = work.aids.data, work.layout.vectors(work)
-    best, lowest = least_of(work, work.candidates, 2 * vectors), work.lowest_cut[0]
+    best, lowest = least_of(work, work.candidates, 2 * vectors), work.lowest_screened[0]
     for v in range(vectors):
         llr = as_floats(row(work, BIT_LLRS)[v])
         for child in range(2):
@@ -104,7 +114,7 @@ def screen(work: Work, i: int) -> None:
             stays = work.rules.rule_survives(data, value, best, llr, bit, i, False, carried) != 0
             work.candidates[2 * v + child] = where(stays, metric, EMPTY)
             lowest = where(stays, lowest, lesser(lowest, metric))
-    work.lowest_cut[0] = lowest
+    work.lowest_screened[0] = lowest
 
 
 @inline
@@ -127,6 +137,15 @@ def all_survive(work: Work, step: Pointer) -> bool:
         stays = work.rules.rule_survives(data, metric, best, llr, llr < 0, step[AT], False, own)
         dropped |= bits_of((stays == 0) & (work.metrics[v] < EMPTY))
     return dropped == 0 and may_skip(work, step)
+
+
+@inline
+def screened_rival(work: Work, rival: Vector) -> Vector:
+    """For a rule `survives` that is a threshold, and so reads only `metric` and `best`."""
+    best = least_of(work, work.metrics, work.layout.vectors(work))
+    data, metric, own = work.aids.data, as_floats(rival), carried_of(work, 0, 0)
+    stays = work.rules.rule_survives(data, metric, best, best, best < 0, 0, False, own)
+    return where(stays != 0, rival, EMPTY)
 
 
 @inline
@@ -163,11 +182,11 @@ def carry_at_frozen(work: Work, i: int, side: int) -> None:
 @inline
 def screen_at_frozen(work: Work, i: int, side: int) -> None:
     data, vectors = work.aids.data, work.layout.vectors(work)
-    best, lowest = least_of(work, work.metrics, vectors), work.lowest_cut[0]
+    best, lowest = least_of(work, work.metrics, vectors), work.lowest_screened[0]
     for v in range(vectors):
         metric, llr, bit = work.metrics[v], llrs_of(work, 0)[v], sums_of(work, 0, side)[v] < 0
         value, own = value_of(work, metric), carried_of(work, v, 0)
         stays = work.rules.rule_survives(data, value, best, llr, bit, i, True, own) != 0
         work.metrics[v] = where(stays, metric, EMPTY)
         lowest = where(stays, lowest, lesser(lowest, metric))
-    work.lowest_cut[0] = lowest
+    work.lowest_screened[0] = lowest

@@ -46,6 +46,8 @@ class Variant:
         self._rules, self._traced, self._code, self._L = rules, rules, code, L
         if (own_arithmetic(rules) or rules.forks) and not rules.extend:
             self._traced = attrs.evolve(rules, extend=_penalised(arithmetic_name))
+        # Only min-sum tells what the cheapest flip within a node costs, and not just a bound.
+        self._knows_rivals = arithmetic_name == "min-sum" and not rules._saturates
         starts = np.ravel(rules.start).tolist() if rules.carry else []
         if rules.prune == "stop":
             starts.append(0)  # whether the path has failed a check
@@ -106,6 +108,7 @@ class Variant:
             reported.view(np.int32),
             np.full((counted, N), -1, np.int32),
             np.zeros(counted, np.int64),
+            np.zeros(frames if self._rules.prune else 0, np.int64),
             history.records,
             history.marks,
             cursors,
@@ -113,10 +116,10 @@ class Variant:
         )
 
     def reports(self, filled: Aids) -> dict[str, Any]:
-        """The results' fields `sums` and `minima`."""
+        """The results' fields `sums`, `minima` and `stopped_at`."""
         numbers = filled.reports.view(np.float32)
         parts = {"sums": numbers[: self.sums], "minima": numbers[self.sums :]}
-        return {
+        return {"stopped_at": filled.stops} | {
             seam: part if seam in self._formulas.is_tuple else part[0]
             for seam, part in parts.items()
             if len(part)
@@ -176,13 +179,16 @@ class Variant:
             (reports.report, has_reports),
             (reports.report_sums, rules.sums),
             (nodes.fork_node, rules.forks),
+            (checks.begin_checks, rules.prune),
         ]
+        screens = self._knows_rivals and hard_decisions.is_threshold(rules, self._formulas)
         always = aids.open_aids, survival.begin, survival.cut, survival.after_frozen
         return {
             **{step.__name__: step if wanted else textbook.nothing for step, wanted in optional},
             **{step.__name__: step for step in (*always, survival.after_step)},
             "report_minima": self._minima_step(),
             "may_skip": survival.all_survive if rules.survives else survival.may_skip,
+            "screened_rival": (survival if screens else textbook).screened_rival,
             "check": {"drop": checks.drop, "stop": checks.stop, None: textbook.nothing}[
                 rules.prune
             ],
