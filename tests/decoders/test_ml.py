@@ -135,6 +135,11 @@ def test_unproved_frames_count_towards_the_limit_on_errors():
     assert point.errors < 50 <= point.errors + point.unproved - point.unproved_errors
 
 
+def test_a_search_does_not_chase_an_interval_that_unproved_frames_keep_open():
+    points = polarlab.run(HARD[0], "biawgn", "ml:L=4", target_bler=0.05, workers=1)
+    assert min(point.parameters["channel.ebn0"] for point in points) >= -1
+
+
 def test_a_hopeless_code_is_told_so_before_its_first_frame(caplog):
     link = polarlab.link("5g:N=1024,K=512", "biawgn:ebn0=1", "ml")
     assert "cannot prove most frames" in caplog.text
@@ -144,7 +149,7 @@ def test_a_hopeless_code_is_told_so_before_its_first_frame(caplog):
 
 
 def test_a_frame_is_unproved_if_any_segment_is():
-    code = polarlab.code("nr:link=uplink,A=361,E=1100")
+    code = polarlab.code("nr:link=uplink,A=362,E=1100")
     link = polarlab.link(code, None, "ml:L=4")
     llrs = polarlab.frames(code, "biawgn:ebn0=12", 0, range(2)).llrs
     llrs[1, code.N :] = polarlab.frames(code, "biawgn:ebn0=0", 0, [1]).llrs[0, code.N :]

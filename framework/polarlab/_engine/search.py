@@ -24,6 +24,7 @@ from polarlab._parts.interfaces import Channel
 from polarlab._parts.quality import Quality
 from polarlab._results import sums
 from polarlab._results.crossing import crossing
+from polarlab._results.estimate import counted
 
 Crossing = dict[str, float | str | None]
 
@@ -129,6 +130,9 @@ class TargetSearch:
         level = math.log(math.log1p(-bler) / math.log1p(-target))
         is_above = rate > target
         level = max(level, 1e-9) if is_above else min(level, 0)
+        if record.unproved and record.errors:
+            # A noisier channel leaves more frames unproved, so it would never raise the lower end.
+            low = counted(record.errors, record.frames).low
         is_significant = rate > 0 and not low <= target <= high
         return _Observation(
             self._quality.place(self._value_of(point)), level, rate > 0, is_significant
@@ -171,9 +175,9 @@ def _place_to_close_interval(
         return above[0].place - step
     if any(one.is_significant and one.level < 0 for one in below):
         return None
-    counted = above + list(itertools.takewhile(lambda one: one.has_errors, below))
-    last, beyond = counted[-1], (above + below)[len(counted) :]
-    ahead = min(_extrapolated(counted, min(last.level, 0) - _AIM), 2 * step)
+    with_errors = above + list(itertools.takewhile(lambda one: one.has_errors, below))
+    last, beyond = with_errors[-1], (above + below)[len(with_errors) :]
+    ahead = min(_extrapolated(with_errors, min(last.level, 0) - _AIM), 2 * step)
     return last.place + (min(ahead, (beyond[0].place - last.place) / 2) if beyond else ahead)
 
 
