@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,7 +50,9 @@ def read_matrix(request: Request, array: Array) -> Reading:
 def _code(request: Request, matrix: NDArray[Any], bit_reversed: bool) -> polarlab.Code:
     if request.kind == "generator":
         return linear.code_from_generator(matrix, bit_reversed=bit_reversed, keep_messages=True)
-    return linear.code_from_parity_check(matrix, bit_reversed=bit_reversed, keep_checks=True)
+    code = linear.code_from_parity_check(matrix, bit_reversed=bit_reversed, keep_checks=True)
+    # H gives no encoder. Papers on LDPC and BCH codes quote the BER of a systematic one.
+    return attrs.evolve(code, systematic=True)
 
 
 def _is_transposed(request: Request, matrix: NDArray[Any], how: str) -> bool:

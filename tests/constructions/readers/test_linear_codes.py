@@ -214,3 +214,12 @@ def test_a_full_list_decodes_a_matrix_code_by_maximum_likelihood():
     llrs = np.random.default_rng(4).normal(0, 2, (50, 16)).astype(np.float32)
     decoded = polarlab.decoder("scl:L=32").prepare(code, None)(llrs)
     assert (code.encode(decoded.messages) == candidates[(llrs @ candidates.T).argmin(axis=1)]).all()
+
+
+@pytest.mark.parametrize("options", ["", ",crc=0x3,crc_width=1", ",E=12,matching=repeat"])
+def test_a_parity_check_matrix_gets_a_systematic_encoder(read, options):
+    hamming = "1 0 1 0 1 0 1 0\n0 1 1 0 0 1 1 0\n0 0 0 1 1 1 1 0\n1 1 1 1 1 1 1 1\n"
+    code = read(hamming, f"kind=parity-check,bit_reversed=false{options}")
+    messages = np.eye(code.K, dtype=np.uint8)
+    assert np.array_equal(code.encode(messages)[:, code.pivots[: code.K]], messages)
+    assert not read(hamming, "kind=parity-check,bit_reversed=false,systematic=false").systematic
