@@ -68,10 +68,10 @@ def habits_of(decide: Decide, code: Code, rows: int) -> Habits:
     offsets = _offsets([(frame, call) for frame, own in tried for call in own])
     weakest = []
     for frame, own in tried:
-        rows = [row for call in own for row in signed(call.llrs, offsets.get(call.decoder))]
-        if any(_is_permuted(row, frame) for row in rows):
+        seen = [row for call in own for row in signed(call.llrs, offsets.get(call.decoder))]
+        if any(_is_permuted(row, frame) for row in seen):
             return Habits(calls, "permutes the LLRs")
-        weakest.append(min((_correlation(row, frame) for row in rows), default=1))
+        weakest.append(min((_correlation(row, frame) for row in seen), default=1))
     return Habits(calls, "permutes the LLRs" if np.median(weakest) < _RELATED else None, offsets)
 
 
