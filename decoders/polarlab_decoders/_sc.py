@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Sc:
     """Successive cancellation: each bit by the sign of its LLR, given the bits before it.
 
-    An LLR of 0 decides 1, as in the paper. On an erasure channel it is a detected error.
+    An LLR of 0 decides 1. On an erasure channel it is a detected error.
 
     >>> Sc().prepare(polarlab.code("rm:r=1,m=3"), None)([[-10] * 8]).messages.tolist()
     [[0, 0, 0, 1]]

@@ -52,9 +52,9 @@ def analyze(
     plot: _Plot = None,
     as_json: _Json = False,
 ) -> None:
-    """Bound D_m, and so the list size that a code needs.
+    """Predict the list size that a code needs.
 
-    D_m is the uncertainty, in bits, that a list decoder carries after m bits. Nothing is
+    It bounds D_m, the uncertainty in bits that a list decoder carries after m bits. Nothing is
     simulated. Several codes or channels go on one plot.
 
     Example:

@@ -9,7 +9,7 @@ Arithmetic = Literal["min-sum", "exact"]
 
 
 def arithmetic_field() -> Any:
-    return polarlab.parameter("min-sum", "Check nodes and path metrics; exact is the paper's.")
+    return polarlab.parameter("min-sum", "How check nodes and path metrics are computed.")
 
 
 def guess_field() -> Any:

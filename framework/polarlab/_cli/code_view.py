@@ -33,7 +33,7 @@ def show_differences(first: Code, second: Code) -> None:
     differences = {
         "Information only in the first": np.setdiff1d(first.information, second.information),
         "Information only in the second": np.setdiff1d(second.information, first.information),
-        "Frozen in both, to different sums": np.array(unlike, np.int64),
+        "Frozen in both, by different rules": np.array(unlike, np.int64),
     }
     _show([(label, _runs(bits) if len(bits) else "none") for label, bits in differences.items()])
 

@@ -32,7 +32,7 @@ def compare(
     ] = False,
     json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
 ) -> None:
-    """Give the gaps between stored curves, and paired verdicts.
+    """Measure the gaps between stored curves, and test which is better.
 
     Gaps, also those to bounds, have 95% intervals. For curves that ran on the same frames, it
     counts those that only one of them lost, and gives the exact p-value of that split.

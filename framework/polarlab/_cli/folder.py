@@ -111,7 +111,7 @@ def remove(
 
 
 def undo(folder: _Folder) -> None:
-    """Take back a folder's last remove or relabel. Again, it takes back the one before.
+    """Take back a folder's last remove or relabel. Repeat it to go further back.
 
     Example:
 

@@ -43,7 +43,7 @@ def replay(
     ] = False,
     json: Annotated[bool, typer.Option("--json", help="Print a line of JSON a replay.")] = False,
 ) -> None:
-    """Draw stored failed frames again, and decode them.
+    """Decode the failed frames of a stored run again.
 
     It picks out the frames that the stored decoder lost and --decoder does not, and prints the
     command that shows each.

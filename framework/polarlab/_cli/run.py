@@ -25,18 +25,28 @@ def _option(metavar: str, help: str) -> Any:
 def run(
     experiment: Annotated[
         str | None,
-        typer.Argument(metavar="[FILE.toml]", help="Settings in a file. Options replace them."),
+        typer.Argument(metavar="[FILE.toml]", help="A file of settings. Options override it."),
     ] = None,
     code: Annotated[_Specs, _option("SPEC", "A code, such as 5g:N=128,K=64. Repeatable.")] = None,
-    channel: Annotated[_Specs, _option("SPEC", "Such as biawgn:ebn0=1:0.5:3. Repeatable.")] = None,
-    decoder: Annotated[_Specs, _option("SPEC", "Such as scl:L=8,32. Repeatable.")] = None,
+    channel: Annotated[
+        _Specs, _option("SPEC", "A channel, such as biawgn:ebn0=1,2. Repeatable.")
+    ] = None,
+    decoder: Annotated[
+        _Specs, _option("SPEC", "A decoder, such as scl:L=8,32. Repeatable.")
+    ] = None,
     metric: Annotated[_Specs, _option("SPEC", "Also count this, such as ber. Repeatable.")] = None,
     bound: Annotated[_Specs, _option("SPEC", "Add a bound, such as rcu. Repeatable.")] = None,
     sent: Annotated[
-        _Specs, _option("WHAT", "Count false alarms on nothing, random or a code. Repeatable.")
+        _Specs,
+        _option(
+            "WHAT",
+            "Send `nothing`, `random` bits or another code, and count false alarms. Repeatable.",
+        ),
     ] = None,
     sampler: Annotated[str | None, _option("SPEC", "plain, rare or auto. [default: plain]")] = None,
-    precision: Annotated[float | None, _option("P", "Stop a point within P of its BLER.")] = None,
+    precision: Annotated[
+        float | None, _option("P", "Stop a point at this relative precision, such as 0.1.")
+    ] = None,
     errors: Annotated[str | None, _option("E", "Stop a point at E block errors.")] = None,
     undetected: Annotated[
         bool, typer.Option("--undetected", help="Let --errors count undetected errors alone.")
@@ -44,13 +54,17 @@ def run(
     frames: Annotated[str | None, _option("F", "Stop a point at F frames, such as 1e6.")] = None,
     seconds: Annotated[float | None, _option("S", "Stop a point after S seconds.")] = None,
     target_bler: Annotated[
-        list[float] | None, _option("BLER", "Find where curves cross it. Repeatable.")
+        list[float] | None, _option("BLER", "Find the SNR that this BLER needs. Repeatable.")
     ] = None,
     seed: Annotated[int | None, _option("N", "Chooses the frames. [default: 0]")] = None,
-    workers: Annotated[int | None, _option("W", "Processes; 1 is this one. [default: all]")] = None,
+    workers: Annotated[
+        int | None, _option("W", "Run in W processes. [default: one per core]")
+    ] = None,
     cluster: Annotated[str | None, _option("ADDRESS", "Run on this Dask scheduler.")] = None,
     shard: Annotated[str | None, _option("I/N", "Run the I-th of N parts of --frames.")] = None,
-    out: Annotated[str | None, _option("DIR", "Keep the counts there, and resume.")] = None,
+    out: Annotated[
+        str | None, _option("DIR", "Store the counts in DIR, and resume from it.")
+    ] = None,
     label: Annotated[str | None, _option("TEXT", "A name for these results.")] = None,
     skip_invalid: Annotated[
         bool, typer.Option("--skip-invalid", help="List what cannot be built, and run the rest.")
@@ -59,15 +73,19 @@ def run(
     shown_pass: Annotated[
         int | None, typer.Option("--pass", metavar="K", help="With --frame, show pass K in full.")
     ] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print a line of JSON a point.")] = False,
+    json: Annotated[
+        bool, typer.Option("--json", help="Print each point as a line of JSON.")
+    ] = False,
     plot: Annotated[str | None, _option("FILE", "Write the figure: png, svg, pdf, tex.")] = None,
-    no_plot: Annotated[bool, typer.Option("--no-plot", help="Draw none in the terminal.")] = False,
+    no_plot: Annotated[
+        bool, typer.Option("--no-plot", help="Draw no plot in the terminal.")
+    ] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
 ) -> None:
     """Simulate codes, channels and decoders.
 
-    Every combination is a point, which stops at the first limit given that it reaches. With no
-    limit given, it stops at 100 errors or 1,000,000 frames, and after a point with no errors the
+    Every combination is a point, which stops as soon as it reaches one of your limits. If you give
+    none, it stops at 100 errors or 1,000,000 frames, and after a point with no errors the
     less noisy ones are skipped. The same seed gives the same counts for any number of workers.
 
     --sampler auto reaches error rates that counting cannot, by importance sampling. A point

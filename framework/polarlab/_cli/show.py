@@ -13,7 +13,9 @@ from polarlab._report.selection import Selection
 def show(
     folders: choosing.Folders,
     selection: Selection,
-    json: Annotated[bool, typer.Option("--json", help="Print a line of JSON a point.")] = False,
+    json: Annotated[
+        bool, typer.Option("--json", help="Print each point as a line of JSON.")
+    ] = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
 ) -> None:
     """Print stored results, merged.

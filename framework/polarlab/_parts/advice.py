@@ -62,7 +62,7 @@ def require_length(name: str, texts: Iterable[str], constructions: Mapping[str, 
     others = [each for each in sorted(limits) if longest <= limits[each]]
     if others and longest > limits.get(name, longest):
         refusal = parameters(constructions[name])["N"].refusal(longest)
-        raise InputError(f"{refusal} These constructions reach that length: {', '.join(others)}.")
+        raise InputError(f"{refusal} For that length, use one of: {', '.join(others)}.")
 
 
 def unknown_part(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -80,7 +80,7 @@ def test_the_example_in_the_help_works(cli, monkeypatch, name):
         ("run --snr 2", "--channel biawgn:esn0=2"),
         ("run --ebn0=2", "--channel biawgn:ebn0=2"),
         ("run --list-size 8", "--decoder scl:L=8"),
-        ("code 5g:N=2048", "not 2048. These constructions reach that length: bhattacharyya"),
+        ("code 5g:N=2048", "not 2048. For that length, use one of: bhattacharyya"),
         ("run --seeds 8", "--seed"),
         ("run --code rm:r=1,m=3 --decoder sc --channel bpsk", "Gaussian noise is biawgn"),
         ("decode --code rm:r=1,m=3 --decoder scf", "Use dsc-flip"),
