@@ -26,7 +26,7 @@ class Scl(ListReach):
     Each information bit doubles the paths, and the L of least metric survive. Of equal metrics,
     the path with a 1 where the two first differ wins. The answer is the best final path that
     passes the CRC. On an erasure channel, more than L possible paths at any bit, or more than
-    one at the end, is a declared failure, as in the paper. The list is cut only at information
+    one at the end, is a detected error. The list is pruned only at information
     bits, so sizes given for frozen ones have no effect. With prune=drop or prune=stop, the counter
     `stopped_at` is the number of bits of u that a frame reached.
 
