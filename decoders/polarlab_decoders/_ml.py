@@ -49,7 +49,10 @@ class Ml:
 
     guess: bool = options.guess_field()
     L: int | None = polarlab.parameter(
-        None, "The longest list. By default 2^26 / N, or less where that is hopeless.", low=1
+        None,
+        "The longest list. By default 2^26 / N, or less where that is hopeless.",
+        low=1,
+        added=True,
     )
 
     provides: ClassVar = ("cost",)

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from polarlab import capabilities
 from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts.crashes import labelled
@@ -42,6 +43,7 @@ def decoder(spec: DecoderLike) -> Decoder:
 
 def _part(kind: Literal["channel", "decoder"], spec: object) -> Any:
     part = single(kind, spec)
-    if not hasattr(part, "prepare"):
+    # The analysis and the bounds can use a channel that only states its density.
+    if not hasattr(part, "prepare") and not (kind == "channel" and capabilities.has_density(part)):
         raise InputError(f"A {kind} is needed here, as a spec or a part, but {part!r} is neither.")
     return part
