@@ -33,7 +33,7 @@ class Rank:
         profiles.require_one_block("rank", code)
 
     def count(self, batch: polarlab.Batch) -> dict[str, Any]:
-        return self.count_ranks(batch.decoded.traces["rank"][:, batch.code.information])
+        return self.count_ranks(batch.decoded.traces["rank"].take(batch.code.information, axis=1))
 
     def count_ranks(self, ranks: np.ndarray) -> dict[str, Any]:
         """The counts of (frames, information bits) places, where 0 means lost."""

@@ -49,7 +49,10 @@ def block_llrs(
     bits = np.ascontiguousarray(bits, np.uint8).view()
     bits.flags.writeable = False  # one signature, so one compilation
     llrs = gaussian_llrs(bits, rng, 0, 1)
-    _scale_blocks(bits, llrs, means, edges, np.float32(signal))
+    if means.shape == bits.shape:
+        _scale_each(bits.reshape(-1), llrs.reshape(-1), means.reshape(-1), np.float32(signal))
+    else:
+        _scale_blocks(bits, llrs, means, edges, np.float32(signal))
     return llrs
 
 
@@ -122,6 +125,19 @@ def _add_faded(bits: Bits, seed: Seed, llrs: Llrs, mean: float) -> None:
         store(llrs, at + LANES, _faded(power * mean, second, bits, at + LANES))
 
 
+@inline
+def _scaled(bit: np.uint8, normal: np.float32, mean: np.float32, signal: np.float32) -> np.float32:
+    centre, deviation = signal * mean, np.sqrt(np.float32(2) * mean)
+    return (-centre if bit else centre) + deviation * normal + np.float32(0)  # never -0
+
+
+@kernel
+def _scale_each(bits: Bits, normals: Llrs, means: Llrs, signal: np.float32) -> None:
+    """For blocks of one bit, a single loop lets the compiler use vectors."""
+    for i in range(len(bits)):
+        normals[i] = _scaled(bits[i], normals[i], means[i], signal)
+
+
 @kernel
 def _scale_blocks(
     bits: Bits, normals: Llrs, means: Llrs, edges: NDArray[np.int64], signal: np.float32
@@ -129,13 +145,9 @@ def _scale_blocks(
     for frame in range(len(bits)):
         sent, values = bits[frame], normals[frame]
         for block in range(len(edges) - 1):
-            mean, deviation = (
-                signal * means[frame, block],
-                np.sqrt(np.float32(2) * means[frame, block]),
-            )
+            mean = means[frame, block]
             for i in range(np.uint64(edges[block]), np.uint64(edges[block + 1])):
-                # Never -0, as in _choose.
-                values[i] = (-mean if sent[i] else mean) + deviation * values[i] + np.float32(0)
+                values[i] = _scaled(sent[i], values[i], mean, signal)
 
 
 @kernel
