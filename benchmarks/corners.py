@@ -96,7 +96,7 @@ DECODERS: dict[str, tuple[str, Work]] = {
     "dsc-flip": (SC, lambda code, counters: 1 + 2 * counters["attempts"]),
     "fano": (SC, lambda code, counters: scalar(counters["visits"] * math.log2(code.N), code)),
     "stack": (SC, lambda code, counters: scalar(counters["visits"] * math.log2(code.N), code)),
-    "sci": (SC, lambda code, counters: W),
+    "sci": (SC, lambda code, counters: 2),
     "orbgrand": (SC, lambda code, counters: W + scalar(4 * counters["queries"], code)),
     "osd": (
         SC,
@@ -181,7 +181,7 @@ def code_rows(size: Size) -> Iterator[Row]:
     for spec in specs:
         code = built(spec)
         baseline = f"pw:N={code.N},K={len(code.information)}"
-        work = code.segments * (2 if len(code.constraints.rows) else 1)
+        work = 2 if len(code.constraints.rows) else 1
         for decoder in (SC, SCL):
             case = Case(spec, size.channel, decoder)
             yield Row(case, case._replace(code=baseline), lambda code, _, work=work: work)
@@ -223,7 +223,7 @@ def run_time(case: Case, frames: int) -> float:
     """For one frame of a run. The code is built beforehand, as that is done once for a curve."""
     parts = built(case.code), case.channel, case.decoder, case.metric
     run = functools.partial(polarlab.run, *parts, errors=10**9, workers=1, progress=False)
-    run(frames=min(frames, 256))
+    run(frames=frames)  # some kernels are compiled only at the first error
     return least_time(lambda: run(frames=frames)) / frames
 
 
@@ -250,8 +250,12 @@ def timing(case: Case) -> Timing:
 def gaps(row: Row) -> dict[str, float]:
     """By interface, the row's time over its baseline's with the further decodings added."""
     own, baseline = timing(row.case), timing(row.baseline)
-    further = (row.work(built(row.case.code), own.counters) - 1) * baseline.decoding
-    return {name: each / (baseline.seconds[name] + further) for name, each in own.seconds.items()}
+    code = built(row.case.code)
+    further = (row.work(code, own.counters) - 1) * baseline.decoding
+    return {
+        name: seconds / code.segments / (baseline.seconds[name] + further)
+        for name, seconds in own.seconds.items()
+    }
 
 
 def sweep(only: str) -> None:

@@ -23,6 +23,12 @@ _MAXIMUM = " (maximum)"  # the engine merges a key that ends so by its maximum
 
 def count(name: str, values: NDArray[Any]) -> dict[str, Any]:
     """The counts of one number for each frame."""
+    if len(values) > 1 and values.dtype.kind != "f" and (values == values[0]).all():
+        # Most decoders do the same work on every frame, and then one frame stands for all.
+        return {
+            key: value if key.endswith(_MAXIMUM) else value * len(values)
+            for key, value in count(name, values[:1]).items()
+        }
     total: float
     if values.dtype.kind == "f":
         total, values = (

@@ -4,7 +4,8 @@
   at frozen bits, or a limit in exact arithmetic.
 - Hard decisions in nodes of free bits need all of that too. They are also off with `sums` or
   `minima`, with a `carry` or `survives` that can tell one hard decision from another, and with
-  steering or a check within the node.
+  steering or a check within the node. A list that is not full allows them only if `survives` is a
+  threshold on the metric, in min-sum with no limit.
 - The metric ceiling is off with `extend`, `settle`, `sums`, `minima`, `shifts`, `flipped` or
   `cost`.
 - A frame whose LLRs have one magnitude is scaled to 1 only if there is no limit, and no rule but

@@ -1,11 +1,31 @@
 """Getting a batch of LLRs ready, and into lanes."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from polarlab._errors import InputError
 from polarlab.compiled import inline, kernel
-from polarlab.compiled.simd import SIGN, Pointer, Rows, advance, scalars, transpose
+from polarlab.compiled.simd import (
+    SIGN,
+    Pointer,
+    Rows,
+    Vector,
+    W,
+    advance,
+    bits_of,
+    greater,
+    lane_numbers,
+    largest,
+    lesser,
+    load,
+    scalars,
+    smallest,
+    splat,
+    transpose,
+    where,
+)
 from polarlab.compiled.simd._tiles import tile_shape
 
 __all__ = ["CERTAIN", "aligned", "as_batch", "load_lanes"]
@@ -50,23 +70,32 @@ def batch_and_units(llrs: ArrayLike, N: int, *, to_unit: bool) -> tuple[Llrs, Ll
 
 
 @inline
-def _counts(magnitude: np.int32) -> np.bool_:
+def _counts(magnitude: Any) -> Any:
+    """Whether a bit pattern, or each of a vector, is finite and above 0."""
     return (magnitude > 0) & (magnitude < _CERTAIN_PATTERN)
+
+
+@inline
+def _widened(least: Vector, most: Vector, patterns: Vector) -> tuple[Vector, Vector]:
+    """The range of the magnitudes that count, with those of `patterns` added."""
+    magnitudes = patterns & ~SIGN
+    counts = _counts(magnitudes)
+    least = where(counts, lesser(least, magnitudes), least)
+    return least, where(counts, greater(most, magnitudes), most)
 
 
 @inline
 def _common_magnitude(frame: Patterns) -> int:
     """The bit pattern of the only finite magnitude above 0, or 0 if there are several or none."""
-    least, most = np.int32(2**31 - 1), np.int32(0)
-    for start in range(0, len(frame), _STRETCH):
-        for i in range(start, min(start + _STRETCH, len(frame))):
-            magnitude = np.int32(frame[np.uint64(i)] & 0x7FFFFFFF)
-            counts = _counts(magnitude)
-            least = min(least, magnitude if counts else np.int32(2**31 - 1))
-            most = max(most, magnitude if counts else np.int32(0))
-        if least < most:
+    lanes, in_vectors = lane_numbers(W), len(frame) & -W
+    least, most = splat(_CERTAIN_PATTERN, lanes), splat(0, lanes)
+    for at in range(0, in_vectors, W):
+        least, most = _widened(least, most, load(frame, at, lanes))
+        if bits_of(least < most):
             return 0
-    return most  # type: ignore[return-value]
+    for i in range(in_vectors, len(frame)):
+        least, most = _widened(least, most, splat(frame[i], lanes))
+    return largest(most) if smallest(least) == largest(most) else 0
 
 
 @kernel
