@@ -1,9 +1,9 @@
-"""The meta-converse of Polyanskiy, Poor and Verdu, for a product output law.
+"""The meta-converse of Polyanskiy, Poor and Verdu, for a product distribution of the outputs.
 
-No code of M words errs less often than the best test between P, the output law given a sent word,
-and any other law Q, when that test takes Q for P with probability 1 / M. The test compares
-J = sum of ln(P / Q) with a threshold. Its law comes from one FFT, under an exponential tilt that
-centres it on the threshold, so that tiny probabilities keep their relative accuracy.
+No code of M words errs less often than the best test between P, the outputs' distribution given a
+sent word, and any other distribution Q, when that test takes Q for P with probability 1 / M. The
+test compares J = sum of ln(P / Q) with a threshold. The distribution of J comes from one FFT, under
+an exponential tilt that centres it on the threshold, so that tiny probabilities stay accurate.
 """
 
 import math
@@ -60,7 +60,7 @@ def _law_of_sum(values: Floats, weights: Floats, n: int) -> tuple[Floats, Floats
 
 
 def _log_error(channel: Magnitudes, n: int, K: int, s: float) -> float:
-    """ln of the bound for one output law."""
+    """ln of the bound for one output distribution."""
     ratios, log_p = _letters(channel, s)
     log_m = K * math.log(2)
     tau = _tilt(ratios, log_p, log_m / n)
@@ -81,7 +81,7 @@ def _log_error(channel: Magnitudes, n: int, K: int, s: float) -> float:
 
 
 def meta_converse(channel: Magnitudes, n: int, K: int, *, optimise: bool) -> float:
-    """The bound for the capacity-achieving output law (s = 1), or for the best s.
+    """The bound for the capacity-achieving output distribution (s = 1), or for the best s.
 
     Every s gives a valid bound. The search starts from the s of the sphere-packing exponent.
     """
