@@ -25,6 +25,7 @@ release = polarlab.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "docs/modules/*.rst"]
+exclude_patterns = [".*", "build"]
 html_theme = "furo"
 myst_heading_anchors = 4
 myst_enable_extensions = ["html_image"]

@@ -49,7 +49,7 @@ def digests(list_arithmetic):
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="needs an x86 CPU")
 @pytest.mark.parametrize("arithmetic", ["min-sum", pytest.param("exact", marks=pytest.mark.slow)])
-@pytest.mark.parametrize("width", CPUS)
+@pytest.mark.parametrize("width", [8, pytest.param(4, marks=pytest.mark.slow)])
 def test_a_narrower_cpu_gives_the_same_results(width, arithmetic):
     if width >= W:
         pytest.skip(f"this CPU has {W} lanes, which the other tests cover")

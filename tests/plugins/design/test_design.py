@@ -117,6 +117,7 @@ def test_the_extreme_rates(K):
     assert found.designed.bler == pytest.approx(0.05, abs=0.04)
 
 
+@pytest.mark.slow
 def test_a_deep_target_is_reached_and_reported_with_curves_and_floors(command, monkeypatch):
     monkeypatch.setattr(_comparison, "_RARE_FRAMES", 250_000)  # enough for so short a code
     status, out, _ = command(
