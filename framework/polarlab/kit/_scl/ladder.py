@@ -20,7 +20,7 @@ from polarlab.kit.lanes.llrs import Llrs
 
 _WORTHWHILE = 0.3  # the share of frames that the first list must help, as it costs up to a quarter
 _REST = 32  # batches to go without it when it does not
-_EASY, _HARD = 0.04, 0.15  # shares of unsettled frames at which the first list halves, and doubles
+_EASY, _HARD = 0.25, 0.5  # shares of unsettled frames at which the first list halves, and doubles
 _DOUBTFUL = 0.25  # the share of unsettled frames that try a second list before a long one
 
 
@@ -57,15 +57,21 @@ class Ladder:
         self, llrs: Llrs, frames: Frames, ceilings: NDArray[np.int32], findings: Findings
     ) -> Frames:
         """Lower `ceilings`, and return the frames that no shorter list settles."""
-        self._passes.run(llrs, frames, self._size, findings)
-        np.minimum(ceilings, findings.best, out=ceilings)
-        frames = _unsettled(findings)
-        unsettled = len(frames) / max(len(llrs), 1)
-        if self._second and len(frames):
-            doubtful = _most_doubtful(frames, findings)
-            self._passes.run(llrs, doubtful, self._second, findings, ceilings[doubtful])
+
+        def unsettled_after(size: int, chosen: Frames) -> Frames:
+            self._passes.run(llrs, chosen, size, findings, ceilings[chosen])
             np.minimum(ceilings, findings.best, out=ceilings)
-            frames = _unsettled(findings)
+            return _unsettled(findings)
+
+        size = self._size
+        frames = unsettled_after(size, frames)
+        unsettled = len(frames) / max(len(llrs), 1)
+        # Where one short list settles most frames, twice that list settles most of the rest.
+        while unsettled <= _HARD and size < self._first and len(frames):
+            size *= 2
+            frames = unsettled_after(size, frames)
+        if self._second and len(frames):
+            frames = unsettled_after(self._second, _most_doubtful(frames, findings))
         unhelped = np.count_nonzero(ceilings == NO_CEILING) if self._takes_ceiling else len(frames)
         if len(llrs) >= 16:
             self._adapt(unsettled, 1 - unhelped / len(llrs))
