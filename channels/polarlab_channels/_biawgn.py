@@ -37,7 +37,25 @@ class Biawgn(GaussianNoise):
         return laws.gaussian(2 / self.variance(code))
 
     def _prepare(self, code: polarlab.Code, signal: float) -> Callable[..., NDArray[np.float32]]:
+        mean = 2 / self.variance(code)
+        return _GaussianLlrs(signal * mean, math.sqrt(2 * mean))
+
+
+@attrs.frozen
+class _GaussianLlrs:
+    """The prepared channel. It is so fast that a copy of its LLRs would show, so it takes `out`."""
+
+    mean: float
+    deviation: float
+
+    takes_out: ClassVar = True
+
+    def __call__(
+        self,
+        bits: NDArray[np.uint8],
+        rng: np.random.Generator,
+        out: NDArray[np.float32] | None = None,
+    ) -> NDArray[np.float32]:
         from polarlab_channels._kernels import noise
 
-        mean = 2 / self.variance(code)
-        return lambda bits, rng: noise.gaussian_llrs(bits, rng, signal * mean, math.sqrt(2 * mean))
+        return noise.gaussian_llrs(bits, rng, self.mean, self.deviation, out)

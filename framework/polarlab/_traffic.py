@@ -1,7 +1,8 @@
 """The frames of a simulation: messages, codewords and LLRs, as a function of the frame number."""
 
 import hashlib
-from typing import ClassVar, NamedTuple, cast
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, cast
 
 import attrs
 import numpy as np
@@ -97,12 +98,15 @@ def random_bits(rng: np.random.Generator, frames: int, width: int) -> Bits:
 
 def transmitter(code: Code, channel: Channel, sent: Sent | None) -> Transmit:
     """The prepared channel, which carries no signal if nothing is sent."""
+    return labelled("channel", channel, _prepared(code, channel, sent))
+
+
+def _prepared(code: Code, channel: Channel, sent: Sent | None) -> Callable[..., Any]:
     if sent is not None and sent.spec == "nothing":
         prepare = cast(capabilities.Idle, channel).prepare_idle
     else:
         prepare = channel.prepare
-    transmit = labelled("channel", channel, prepare)(code)
-    return labelled("channel", channel, transmit)
+    return labelled("channel", channel, prepare)(code)
 
 
 class Traffic:
@@ -118,7 +122,11 @@ class Traffic:
         self._channel_spec = spec_of(channel, short=True)
         self._key = f"{whole_seed(seed)}|{code.K}|{code.E}|{self._channel_spec}|"
         self._key += f"sent {sent.identity}|" if sent else ""
-        self._transmit = transmitter(code, channel, sent)
+        prepared = _prepared(code, channel, sent)
+        self._transmit = labelled("channel", channel, prepared)
+        # A channel whose class `takes_out` may write its LLRs where the decoder will read them.
+        sends_mother = code.sent is None and not code.padding
+        self._writes_mother = sends_mother and getattr(type(prepared), "takes_out", False)
         has_repeats = code.sent is not None and np.bincount(code.sent).max() > 1
         self._repeats_may_disagree = sent is not None and has_repeats
         self._generators: list[np.random.Generator] = []
@@ -154,9 +162,11 @@ class Traffic:
         """The (frames, E) LLRs that are received for mother codewords."""
         return self._received(rate_matching.select(self.code, codewords), rng)
 
-    def _received(self, sent: Bits, rng: np.random.Generator) -> NDArray[np.floating]:
+    def _received(
+        self, sent: Bits, rng: np.random.Generator, **options: Any
+    ) -> NDArray[np.floating]:
         sent.flags.writeable = False
-        llrs = np.asarray(self._transmit(sent, rng))
+        llrs = np.asarray(self._transmit(sent, rng, **options))
         if llrs.shape != sent.shape:
             raise ValueError(
                 f"The channel {self._channel_spec} returned shape {llrs.shape}, not {sent.shape}."
@@ -201,10 +211,13 @@ class Traffic:
             return np.ascontiguousarray(code.mother_llrs(self._received(sent, generators[0])))
         mother = np.empty((len(sent), code.segments * code.N), np.float32)
         for at, rng in zip(range(0, len(sent), size), generators, strict=True):
-            received = self._received(sent[at : at + size], rng)
-            with np.errstate(over="ignore"):
-                received = np.asarray(received, np.float32)
-            rate_matching.combine_into(code, received, mother[at : at + size])
+            page = mother[at : at + size]
+            options = {"out": page} if self._writes_mother else {}
+            received = self._received(sent[at : at + size], rng, **options)
+            if not np.may_share_memory(received, page):
+                with np.errstate(over="ignore"):
+                    received = np.asarray(received, np.float32)
+                rate_matching.combine_into(code, received, page)
         return mother
 
     def _other_bits(self, generators: Generators, sent: Sent) -> Bits:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import polarlab
-from polarlab._traffic import page_size
+from polarlab._traffic import Traffic, page_size
 
 # If one of these must change, raise that channel's revision, or the traffic's: stored counts
 # can then no longer be resumed or replayed.
@@ -65,6 +65,15 @@ def test_a_frame_does_not_depend_on_which_others_are_drawn():
     assert all(np.array_equal(a[chosen], b) for a, b in zip(everything, some, strict=True))
     assert len(np.unique(everything.messages, axis=0)) == 2 * edge + 1
     assert everything.messages.mean() == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize("code", ["rm:r=3,m=7", "pw:N=128,K=40,E=100,matching=shorten"])
+@pytest.mark.parametrize("channel", ["biawgn:ebn0=1", "bsc:p=0.1"])
+def test_pages_drawn_together_are_those_drawn_singly(code, channel):
+    traffic = Traffic(polarlab.code(code), polarlab.channel(channel), 5)
+    together = traffic.page(1, 3)
+    singly = traffic.frames(range(traffic.page_size, 4 * traffic.page_size))
+    assert all(np.array_equal(a, b) for a, b in zip(together, singly, strict=True))
 
 
 def test_codes_of_one_size_see_the_same_messages_and_noise():

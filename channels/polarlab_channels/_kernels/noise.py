@@ -32,9 +32,11 @@ Llrs = NDArray[np.float32]
 Seed = NDArray[np.int32]
 
 
-def gaussian_llrs(bits: Bits, rng: np.random.Generator, mean: float, deviation: float) -> Llrs:
-    """Normal values around +mean for a 0 and -mean for a 1."""
-    return _apply(_add_gaussian, bits, rng, float(mean), float(deviation))
+def gaussian_llrs(
+    bits: Bits, rng: np.random.Generator, mean: float, deviation: float, out: Llrs | None = None
+) -> Llrs:
+    """Normal values around +mean for a 0 and -mean for a 1. `out` is contiguous room for them."""
+    return _apply(_add_gaussian, bits, rng, float(mean), float(deviation), out=out)
 
 
 def faded_llrs(bits: Bits, rng: np.random.Generator, mean: float) -> Llrs:
@@ -83,13 +85,23 @@ def erase_exactly(bits: Bits, rng: np.random.Generator, erasures: int) -> Llrs:
     return llrs
 
 
-def _apply(fill: Callable[..., None], bits: Bits, rng: np.random.Generator, *law: float) -> Llrs:
+def _apply(
+    fill: Callable[..., None],
+    bits: Bits,
+    rng: np.random.Generator,
+    *law: float,
+    out: Llrs | None = None,
+) -> Llrs:
+    """The LLRs lie in `out` only if they fill whole vectors, because `fill` writes no less."""
     flat = np.ascontiguousarray(bits, np.uint8).reshape(-1)
     if spare := -len(flat) % (2 * LANES):
         flat = np.pad(flat, (0, spare))
     flat.flags.writeable = False  # one signature, so one compilation
-    room = np.empty(len(flat) + LANES, np.float32)
-    llrs = room[-room.ctypes.data % 64 // 4 :][: len(flat)]  # whole cache lines load faster
+    if out is None or spare:
+        room = np.empty(len(flat) + LANES, np.float32)
+        llrs = room[-room.ctypes.data % 64 // 4 :][: len(flat)]  # whole cache lines load faster
+    else:
+        llrs = out.reshape(len(flat))
     fill(flat, draw_seed(rng), llrs, *law)
     return llrs[: bits.size].reshape(bits.shape)
 
