@@ -102,6 +102,19 @@ def test_the_ceiling_changes_no_decision(arithmetic, spec, channel, L, frames):
     assert (best.failed == ~eligible.any(axis=1)).all()
 
 
+@pytest.mark.parametrize("L", [8, 32, 128])
+def test_a_first_list_that_has_shrunk_changes_no_decision(L):
+    code = polarlab.code("5g:N=128,K=64,crc=11")
+    clean, noisy = (polarlab.frames(code, f"biawgn:ebn0={x}", 3, range(300)).llrs for x in (6, 1))
+    llrs, decoder = np.concatenate([clean, noisy[:150]]), kit.scl(code, L)
+    expected = decoder.best(llrs)
+    for _ in range(3):
+        decoder.best(clean)
+    assert decoder._ladder._size == 1
+    best = decoder.best(llrs)
+    assert (best.codewords == expected.codewords).all() and (best.failed == expected.failed).all()
+
+
 def test_exact_metrics_do_not_depend_on_which_frames_share_a_vector():
     code = polarlab.code("pw:N=128,K=80")
     llrs, decoder = noisy_llrs(np.random.default_rng(4), code, 100, 0.5), kit.scl(code, 4, "exact")
