@@ -70,10 +70,15 @@ def sums_of_products(
         largest, total, best = np.zeros(_FRAMES), sums[first:], nearest[first:]
         for word in range(len(starts) - 1):
             product[:] = 1
-            for at in range(starts[word], starts[word + 1]):
-                position = np.uint64(positions[np.uint64(at)])
+            start, stop = starts[word], starts[word + 1]
+            rest = stop - (stop - start) % 4
+            for at in range(start, rest, 4):  # four at a time, to store the products less often
+                a, b = block[positions[at]], block[positions[at + 1]]
+                c, d = block[positions[at + 2]], block[positions[at + 3]]
                 for lane in range(len(product)):
-                    product[lane] *= block[position, lane]
+                    product[lane] = product[lane] * a[lane] * b[lane] * c[lane] * d[lane]
+            for at in range(rest, stop):
+                product *= block[positions[at]]
             for lane in range(len(product)):
                 total[lane] += product[lane]
                 best[lane] = word if product[lane] > largest[lane] else best[lane]
