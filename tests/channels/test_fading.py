@@ -49,6 +49,7 @@ def test_each_block_keeps_one_independent_gain(name, rician):
     ("faded", "steady", "rician"),
     [("rayleigh:", "biawgn:", 0), ("qam:fading=rayleigh,", "qam:", 3)],
 )
+@pytest.mark.slow
 def test_one_block_gives_the_gaussian_curve_averaged_over_the_gain(faded, steady, rician):
     def errors(channel, frames):
         link = polarlab.link("5g:N=64,K=24,crc=6", channel, "sc")

@@ -199,7 +199,7 @@ def test_a_matrix_with_bit_reversed_columns(read, refusal, warnings, kind):
     as_written = read(content, f"kind={kind},bit_reversed=false")
     assert as_written.information.tolist() == sorted(REVERSAL[ROWS])
     assert read(lines(matrix), f"kind={kind}").information.tolist() == ROWS
-    code = read(content, f"kind={kind},bit_reversed=true")
+    code = read(content, f"kind={kind},bit_reversed=true,systematic=false")
     messages = np.eye(13, dtype=int)
     assert code.information.tolist() == ROWS
     assert (code.mother_codewords(messages) == TRANSFORM[ROWS]).all()

@@ -95,6 +95,7 @@ def start_node():
         process.communicate()
 
 
+@pytest.mark.slow
 def test_a_run_outlives_its_nodes_and_resumes_after_its_scheduler(
     start_node, launch, command, parts, tmp_path
 ):
@@ -128,6 +129,7 @@ def test_a_run_outlives_its_nodes_and_resumes_after_its_scheduler(
     assert row["errors"] == true.errors
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_false_alarms(client):
     arguments = "5g:N=64,K=20,crc=6", "biawgn:ebn0=2", "sc"
     options = {"sent": ["nothing", "rm:r=2,m=6"], "errors": 40}

@@ -163,6 +163,7 @@ def test_an_interrupt_in_python_carries_the_counts(request):
 
 
 @posix
+@pytest.mark.slow
 def test_fifty_kills_lose_nothing_and_count_nothing_twice(parts, tmp_path, counts):
     script = """
 import os, random, signal, sys, time, polarlab

@@ -135,12 +135,20 @@ def assert_equals_twin(code, llrs, L, rules, rng=None):
     return best
 
 
-@pytest.mark.parametrize("name", VARIANTS)
-def test_variants_equal_their_twins_ties_included(name):
+def cases(names, packed, wide):
+    """Each layout of a variant takes seconds to compile, so two variants' wide ones are slow."""
+    for name in names:
+        marks = pytest.mark.slow if name in ("frozen bits", "skipping") else ()
+        yield name, packed
+        yield pytest.param(name, wide, marks=marks)
+
+
+@pytest.mark.parametrize(("name", "sizes"), list(cases(VARIANTS, (1, 4, 6), (1, 21))))
+def test_variants_equal_their_twins_ties_included(name, sizes):
     rng, failed = np.random.default_rng(0), []
     for spec in CODES:
         code = polarlab.code(spec)
-        for L in (1, 4, 6, 21):
+        for L in sizes:
             noisy = polarlab.frames(code, "biawgn:ebn0=3", L, range(6)).llrs
             llrs, rules = np.round(noisy), VARIANTS[name](code.N)
             failed += assert_equals_twin(code, llrs[:3], L, rules).failed.tolist()
@@ -206,9 +214,9 @@ def test_free_nodes_are_skipped_only_if_no_rule_can_tell(rules, skips):
 
 
 @pytest.mark.parametrize(
-    "name", ["skipping", "frozen bits", "nodes", "drop", "saturating", "threshold"]
+    ("name", "L"),
+    list(cases(["skipping", "frozen bits", "nodes", "drop", "saturating", "threshold"], 7, 24)),
 )
-@pytest.mark.parametrize("L", [7, 24])
 def test_the_ceiling_changes_no_decision_of_a_variant(name, L):
     code = polarlab.code("pw:N=128,K=56,crc=6,partitions=2,dynamic=random")
     _, sent, llrs = polarlab.frames(code, "biawgn:ebn0=1", 3, range(1500))

@@ -47,7 +47,7 @@ decoder: polarlab.Decoder = Noiseless()  # wrong
 
 
 def test_mypy_finds_each_wrong_line_and_no_other(tmp_path, monkeypatch):
-    mypy = pytest.importorskip("mypy.api", reason="mypy comes with the extra `lint`")
+    mypy = pytest.importorskip("mypy.api", reason="mypy comes with the extra `test`")
     (file := tmp_path / "mine.py").write_text(PLUGIN)
     root = Path(__file__).parents[3]
     monkeypatch.chdir(root)  # for its settings and its cache

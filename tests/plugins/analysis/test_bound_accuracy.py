@@ -245,6 +245,7 @@ CONTINUOUS = [
 
 
 @pytest.mark.parametrize(("channel", "n", "K", "samples"), CONTINUOUS, ids=str)
+@pytest.mark.slow
 def test_rcu_against_importance_sampling(channel, n, K, samples):
     mean, error = sampled_rcu(channel, n, K, samples)
     assert error < 0.02 * mean

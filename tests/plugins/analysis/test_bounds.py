@@ -98,6 +98,7 @@ def test_perfect_and_useless_channels(name):
 
 @hypothesis.settings(max_examples=12, derandomize=True, deadline=None)
 @hypothesis.given(st.integers(1, 600), st.floats(0, 1), st.floats(-10, 14))
+@pytest.mark.slow
 def test_the_converses_lie_under_rcu(n, rate, ebn0):
     names = ["meta-converse:output=capacity", "meta-converse", "rcu"]
     weak, best, rcu = values(names, n, max(1, round(n * rate)), f"biawgn:ebn0={ebn0}")

@@ -73,6 +73,7 @@ def test_a_missing_entry_lists_the_others():
         polarlab.code("best:N=512,K=256,L=16")
 
 
+@pytest.mark.slow
 def test_the_short_code_beats_the_papers():
     codes = ["best:N=128,K=64,L=32", "paper:name=proposed"]
     ours, theirs = polarlab.run(codes, "biawgn:ebn0=2.5", "scl:L=32", errors=1000, workers=1)

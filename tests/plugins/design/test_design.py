@@ -96,7 +96,7 @@ def test_a_seed_and_frames_fix_the_result_for_any_number_of_workers():
     assert outcome(1, 1) == outcome(1, 2) != outcome(2, 1)
 
 
-@pytest.mark.parametrize("channel", ["biawgn", "bsc", "bec"])
+@pytest.mark.parametrize("channel", ["biawgn", "bec", pytest.param("bsc", marks=pytest.mark.slow)])
 def test_a_design_reaches_its_target_and_beats_its_start(channel):
     found = design(64, 32, channel, "scl:L=8", target_bler=3e-3, frames=120_000, workers=1)
     start = next(record for record in found.baselines if record.code.startswith("pw:"))
@@ -104,6 +104,7 @@ def test_a_design_reaches_its_target_and_beats_its_start(channel):
     assert found.designed.bler < start.bler
 
 
+@pytest.mark.slow
 def test_with_a_long_list_it_finds_the_best_distance():
     found = design(32, 16, "biawgn:ebn0=4.5", "scl:L=64", frames=100_000, workers=1)
     assert minimum_weight("pw:N=32,K=16").distance == 4
@@ -217,6 +218,7 @@ def test_a_crc_is_kept_by_the_design_and_by_every_baseline():
     assert found.designed.declared > 0
 
 
+@pytest.mark.slow
 def test_an_order_is_nested_and_its_file_cuts_to_any_payload(tmp_path):
     settings = {"target_bler": 0.02, "frames": 400_000, "workers": 1, "out": tmp_path / "o.json"}
     found = design_order(64, range(20, 27), "bsc", "scl:L=4", crc=6, **settings)

@@ -73,6 +73,7 @@ def test_stored_figures_simulate_nothing(paper, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("fresh", [False, True])
+@pytest.mark.slow
 def test_the_full_effort_deepens_only_what_is_asked_for(paper, tmp_path, fresh):
     sample = _experiments.DIMENSION[9]
     assert paper(f"8 --effort full --out out --workers 1 --format tex {'--fresh' * fresh}")[0] == 0
