@@ -14,10 +14,11 @@ from polarlab_channels._shared import laws, segments, setting
 
 @attrs.frozen
 class Bec:
-    """Erases each bit with probability epsilon, or a fixed number of bits in each frame.
+    """The binary erasure channel.
 
-    An erasure has the LLR 0, and every other output an infinite one. The draw rounds epsilon to
-    a multiple of 2^-32.
+    It erases each bit with probability epsilon, or a fixed number of bits in each frame. An erasure
+    has the LLR 0, and every other output an infinite one. The draw rounds epsilon to a multiple of
+    2^-32.
 
     >>> Bec(erasures=2).density(polarlab.Code(8, [7])).probabilities.tolist()
     [0.25, 0.75]

@@ -49,7 +49,7 @@ class Qpsk(GaussianNoise):
 
 @attrs.frozen
 class Qam(GaussianNoise):
-    """Gray-mapped square QAM behind a bit interleaver, with exact LLRs.
+    """Gray-mapped square QAM with a bit interleaver and exact LLRs.
 
     Each run of log2(M) interleaved bits is one symbol, labelled as in 3GPP TS 38.211 clause 5.1.
     Random bits fill the last symbol. Es/N0 = log2(M) (K / E) Eb/N0. The bits of a symbol are

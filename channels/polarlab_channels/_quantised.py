@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 @attrs.frozen
 class Quantised(GaussianNoise):
-    """BPSK in Gaussian noise, with the output quantised to a few bits.
+    """BPSK in Gaussian noise, with the output quantised.
 
     The range from -clip to clip is cut into 2^bits equal cells, and the outer two take all that
     lies beyond. The LLR is the exact one of the cell. One bit gives a BSC, whatever the range.

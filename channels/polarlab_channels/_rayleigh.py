@@ -17,11 +17,12 @@ _CELLS = 8192
 
 @attrs.frozen
 class Rayleigh(GaussianNoise):
-    """BPSK under Rayleigh or Rician fading, with a known gain for each bit, or for each block.
+    """BPSK under Rayleigh or Rician fading.
 
-    The output is y = h x + noise, where h^2 has the mean 1, so the SNR is the mean one. With no
-    Rician factor, h^2 is exponential. The LLR is 2 h y / sigma^2. The draw resolves h^2 to 2^-24.
-    Blocks are runs of bits in the order in which they are sent.
+    Each bit, or each block, has its own gain, which the receiver knows. The output is
+    y = h x + noise, where h^2 has the mean 1, so the SNR is the mean one. With no Rician factor,
+    h^2 is exponential. The LLR is 2 h y / sigma^2. The draw resolves h^2 to 2^-24. Blocks are runs
+    of bits in the order in which they are sent.
 
     >>> round(1 - Rayleigh(esn0=0).density(polarlab.Code(2, [1])).entropy, 3)
     0.566

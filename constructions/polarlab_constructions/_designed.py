@@ -61,7 +61,9 @@ def _order(design: Designed, code: polarlab.Code) -> NDArray[np.int64]:
 
 @attrs.frozen
 class DensityEvolution(Designed):
-    """The K bit channels of least error probability on a channel, by density evolution.
+    """The K most reliable bit channels, by density evolution.
+
+    They are those of least error probability on the given channel.
 
     >>> DensityEvolution(8, 4, polarlab.channel("bsc:p=0.1")).build().information.tolist()
     [3, 5, 6, 7]
@@ -73,9 +75,10 @@ class DensityEvolution(Designed):
 
 @attrs.frozen
 class Gaussian(Designed):
-    """The K bit channels of greatest mean LLR on a channel, by the Gaussian approximation.
+    """The K best bit channels, by the Gaussian approximation.
 
-    It uses the exact phi function. Each position is replaced by the BIAWGN of equal capacity.
+    They are those of greatest mean LLR on the given channel. The approximation uses the exact phi
+    function. Each position is replaced by the BIAWGN of equal capacity.
 
     >>> Gaussian(8, 4, polarlab.channel("biawgn:ebn0=2")).build().information.tolist()
     [3, 5, 6, 7]
@@ -87,9 +90,10 @@ class Gaussian(Designed):
 
 @attrs.frozen
 class Bhattacharyya(Designed):
-    """The K bit channels of least Bhattacharyya bound on a channel; exact on the BEC.
+    """The K bit channels of least Bhattacharyya parameter.
 
-    The channel's Z = E exp(-LLR / 2) becomes 2 Z - Z^2 and Z^2 at each step.
+    The parameter is bounded on the given channel, and the bound is exact on the BEC. The channel's
+    Z = E exp(-LLR / 2) becomes 2 Z - Z^2 and Z^2 at each step.
 
     >>> Bhattacharyya(8, 4, polarlab.channel("bec:epsilon=0.5")).build().information.tolist()
     [3, 5, 6, 7]

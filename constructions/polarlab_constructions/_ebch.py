@@ -12,12 +12,13 @@ LONGEST = 4096
 
 @attrs.frozen
 class ExtendedBch:
-    """The extended narrow-sense primitive BCH code of dimension K, or of designed distance d.
+    """An extended BCH code.
 
-    Position j is the element a_j of GF(N) whose coefficients are the binary digits of j, and x is
-    a codeword if the sum of x_j a_j^i is 0 for i = 0..d-2. In this order the code lies inside a
-    Reed-Muller code, which keeps the list that SCL needs small. The field is built on the smallest
-    primitive polynomial.
+    The code is narrow-sense and primitive, of dimension K or of designed distance d. Position j is
+    the element a_j of GF(N) whose coefficients are the binary digits of j, and x is a codeword if
+    the sum of x_j a_j^i is 0 for i = 0..d-2. In this order the code lies inside a Reed-Muller code,
+    which keeps the list that SCL needs small. The field is built on the smallest primitive
+    polynomial.
 
     >>> ExtendedBch(N=16, d=6).build().information.tolist()
     [3, 5, 7, 11, 13, 14, 15]

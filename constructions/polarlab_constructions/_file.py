@@ -35,9 +35,10 @@ def _source(path: str) -> _Source:
 
 @attrs.frozen
 class File(Request):
-    """A code file, a list of indices, a reliability order, a 0/1 mask, or a binary matrix.
+    """A code from a file of indices, an order, a mask or a matrix.
 
-    The file may be text, CSV, JSON, NumPy, MATLAB, Octave, alist, AFF3CT's or a subcode's
+    It reads polarlab's code files, lists of indices, reliability orders, 0/1 masks and binary
+    matrices. The file may be text, CSV, JSON, NumPy, MATLAB, Octave, alist, AFF3CT's or a subcode's
     specification. What its content settles is reported; for anything else, the message names the
     parameter to give.
     """

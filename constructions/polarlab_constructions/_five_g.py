@@ -17,9 +17,10 @@ def reliability_order(N: int) -> NDArray[np.int64]:
 
 @attrs.frozen
 class FiveG(Sized):
-    """The K most reliable bit channels in the order of 3GPP TS 38.212, Table 5.3.1.2-1.
+    """The K most reliable bit channels in 5G's order.
 
-    This is the order alone, as the paper uses it, with any CRC or none.
+    The order is Table 5.3.1.2-1 of 3GPP TS 38.212. It is used alone, with any CRC or none. `nr` is
+    the standard's whole chain.
 
     >>> FiveG(N=8, K=4).build().information.tolist()
     [3, 5, 6, 7]

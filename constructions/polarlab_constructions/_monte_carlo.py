@@ -18,12 +18,13 @@ _BITS_AT_ONCE = 1 << 17
 
 @attrs.frozen
 class MonteCarlo(Designed):
-    """The K bit channels on which genie-aided SC errs least, in frames of the real channel.
+    """The K most reliable bit channels, by Monte Carlo simulation.
 
-    It assumes nothing of the channel, so it is right under memory or a mismatched receiver. A
-    count of e errors tells a bit channel's rate only within about sqrt(e), and no sample ranks
-    those that never err. So within that range, and among those, the Gaussian approximation
-    decides; on an erasure channel, the exact recursion does.
+    They are those on which genie-aided SC errs least, in frames of the real channel. The method
+    assumes nothing of the channel, so it is right under memory or a mismatched receiver. A count of
+    e errors tells a bit channel's rate only within about sqrt(e), and no sample ranks those that
+    never err. So within that range, and among those, the Gaussian approximation decides; on an
+    erasure channel, the exact recursion does.
 
     >>> MonteCarlo(8, 4, polarlab.channel("bsc:p=0.1")).build().information.tolist()
     [3, 5, 6, 7]

@@ -12,10 +12,11 @@ from polarlab_constructions._shared.sized import Sized
 
 @attrs.frozen
 class Pac(Sized):
-    """Arikan's PAC code: a convolution, and the Reed-Muller profile with ties settled by PW.
+    """Arikan's polarization-adjusted convolutional (PAC) code.
 
-    The message fills v on the K indices, and u_i = sum of c_j v_(i-j). The binary digits of `poly`
-    are c_0 c_1 ...: 133 is 1011011.
+    Its information set is the Reed-Muller profile, with ties settled by polarization weight. The
+    message fills v on the K indices, and u_i = sum of c_j v_(i-j). The binary digits of `poly` are
+    c_0 c_1 ...: 133 is 1011011.
 
     >>> Pac(N=8, K=4, poly=7).build().constraints
     {4: (3,)}

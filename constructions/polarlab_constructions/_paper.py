@@ -29,10 +29,10 @@ def _rows(name: str) -> set[int]:
 
 @attrs.frozen
 class Paper(RandomFrozenBits):
-    """A code of Coskun and Pfister: (128,64) `proposed`, or (512,256) Code-1, 2 or 3.
+    """A code from the paper of Coskun and Pfister.
 
-    The paper gives the information sets. Its random frozen bits are not published, so `seed`
-    draws them anew.
+    It is the (128,64) code `proposed`, or the (512,256) Code-1, 2 or 3. The paper gives the
+    information sets. Its random frozen bits are not published, so `seed` draws them anew.
 
     >>> Paper("proposed").build().information[:3].tolist()
     [0, 15, 23]

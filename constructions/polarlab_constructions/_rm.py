@@ -20,7 +20,9 @@ class RandomFrozenBits:
 
 @attrs.frozen
 class Rm:
-    """The Reed-Muller code RM(r, m): the transform's rows of weight at least 2^(m - r).
+    """The Reed-Muller code RM(r, m).
+
+    The transform's rows of weight at least 2^(m - r) generate it.
 
     >>> Rm(r=1, m=3).build().information.tolist()
     [3, 5, 6, 7]
@@ -48,7 +50,9 @@ class Rm:
 
 @attrs.frozen
 class DynamicRm(Rm, RandomFrozenBits):
-    """RM(r, m), with each frozen bit a random sum of earlier information bits.
+    """A Reed-Muller code with random dynamic frozen bits.
+
+    It is RM(r, m), with each frozen bit a random sum of earlier information bits.
 
     >>> DynamicRm(r=3, m=7).build().K
     64

@@ -9,9 +9,10 @@ from polarlab import limits
 
 @attrs.frozen
 class Uncoded:
-    """Sends the K message bits as they are. `sc` then decides each by the sign of its LLR.
+    """Sends the K message bits as they are.
 
-    It is the systematic code of rate 1, shortened from the next power of two.
+    `sc` then decides each bit by the sign of its LLR. This is the systematic code of rate 1,
+    shortened from the next power of two.
 
     >>> Uncoded(K=3).build().encode([1, 0, 1]).tolist()
     [1, 0, 1]

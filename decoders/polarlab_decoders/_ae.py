@@ -17,14 +17,14 @@ CELLS = 1 << 24
 
 @attrs.frozen
 class Ae:
-    """Automorphism ensemble: M decoders, each on a permuted frame. RM and symmetric polar codes.
+    """Automorphism ensemble, for RM and symmetric polar codes.
 
-    The permutations are block-lower-triangular affine symmetries of the code, the identity first,
-    and the answer is the likeliest of the M codewords; of equally likely ones, the first. The
-    members decode the code without its CRC, which then chooses among their answers, or among all
-    the final paths of `scl`. A member that declares failure counts only if all do. So on an
-    erasure channel the ensemble guesses only if `decoder` does, and otherwise needs a member with
-    a unique answer before the CRC.
+    Each of M decoders gets a permuted frame. The permutations are block-lower-triangular affine
+    symmetries of the code, the identity first, and the answer is the likeliest of the M codewords;
+    of equally likely ones, the first. The members decode the code without its CRC, which then
+    chooses among their answers, or among all the final paths of `scl`. A member that detects an
+    error counts only if all do. So on an erasure channel the ensemble guesses only if `decoder`
+    does, and otherwise needs a member with a unique answer before the CRC.
 
     >>> polarlab.spec_of(Ae(M=4, decoder="scl:L=8"), short=True).startswith("ae:M=4,decoder=(scl")
     True

@@ -21,11 +21,11 @@ Llrs = NDArray[np.float32]
 
 @attrs.frozen
 class AdaptiveScl(ListReach):
-    """SC, then SCL with lists of 2, 4, ... up to L, until one finds a path that passes the CRC.
+    """Adaptive SCL, which lengthens the list until the CRC passes.
 
-    A short list can accept a wrong path that a longer one would have outranked, so this is not
-    SCL with list size L, least of all with a short CRC. The counter `list_size` is the size at
-    which each frame stopped.
+    It runs SC, and then SCL with lists of 2, 4, ... up to L. A short list can accept a wrong path
+    that a longer one would have outranked, so this is not SCL with list size L, least of all with a
+    short CRC. The counter `list_size` is the size at which each frame stopped.
 
     >>> AdaptiveScl(L=12).sizes
     [2, 4, 8, 12]

@@ -12,15 +12,16 @@ EDGES = 1 << 22
 
 @attrs.frozen(init=False)
 class Bp(iterative.Iterative):
-    """Belief propagation on the polar graph, or on the parity-check matrix that gave the code.
+    """Belief propagation.
 
-    The polar graph needs static frozen bits. One iteration sweeps all its messages from the channel
-    to u, stage by stage, and then back. It stops once the decisions on u encode to those on x, none
-    of them is a tie, and the CRC passes. The message is read from u, or from x if the code is
-    systematic. `soft` holds the a posteriori LLRs of x, and the counter `iterations` those done.
+    It runs on the polar graph, or on the parity-check matrix that gave the code. The polar graph
+    needs static frozen bits. One iteration sweeps all its messages from the channel to u, stage by
+    stage, and then back. It stops once the decisions on u encode to those on x, none of them is a
+    tie, and the CRC passes. The message is read from u, or from x if the code is systematic. `soft`
+    holds the a posteriori LLRs of x, and the counter `iterations` those done.
 
     On a parity-check matrix, an iteration updates all checks at once (flooding). It stops once the
-    decisions satisfy every check and the CRC. If they never do, the failure is declared.
+    decisions satisfy every check and the CRC. If they never do, the frame is a detected error.
 
     The check nodes are exact (sum-product) by default. Plain min-sum loses much, so the usual
     cheaper choice is scale=0.9375.
@@ -38,8 +39,8 @@ class Bp(iterative.Iterative):
             super().check(code, channel)
         elif self.guess:
             raise polarlab.InputError(
-                "On a parity-check matrix bp declares every frame that does not converge, so guess"
-                " has no effect. Use sci:guess=true."
+                "On a parity-check matrix, every frame on which bp does not converge is a detected"
+                " error, so guess has no effect. Use sci:guess=true."
             )
         else:
             limits.require("The number of ones in H for bp", len(code.checks.sources), EDGES)

@@ -26,12 +26,12 @@ CELLS = 1 << 20
 
 @attrs.frozen(init=False)
 class BpList(iterative.Iterative):
-    """BP on L graphs with their stages in different orders. Static frozen bits only.
+    """BP on L graphs with their stages in different orders.
 
-    With a CRC, the first graph on which BP converges to a word that passes it gives the answer.
-    Otherwise the answer is the likeliest word of all L graphs, and one that passes the CRC beats
-    any that does not. The first graph is that of `bp`. `soft` comes from the chosen graph, and the
-    counters `graphs` and `iterations` hold those that were run.
+    It needs static frozen bits. With a CRC, the first graph on which BP converges to a word that
+    passes it gives the answer. Otherwise the answer is the likeliest word of all L graphs, and one
+    that passes the CRC beats any that does not. The first graph is that of `bp`. `soft` comes from
+    the chosen graph, and the counters `graphs` and `iterations` hold those that were run.
 
     >>> decode = BpList(L=4).prepare(polarlab.code("rm:r=1,m=3"), None)
     >>> decode(np.ones((1, 8), np.float32)).counters["graphs"].tolist()

@@ -14,17 +14,17 @@ from polarlab_decoders._shared import cutoff, linear, options
 
 @attrs.frozen
 class Fano:
-    """Fano sequential decoding, for PAC codes and any other dynamic frozen bits.
+    """Fano sequential decoding, as for PAC codes.
 
-    Each bit adds 1 + log2 Pr(u_i | y, the bits before) - b_i to a path's metric. The search goes
-    forward while the metric stays above a threshold, which moves in steps of `delta`. The bias
-    b_i is the cutoff rate of bit channel i or, with bias=error, 1 + log2(1 - its error
-    probability), both by the Gaussian approximation. They are computed for BIAWGN at `design` if
-    that is given, and otherwise for the channel. With no channel, they are for the BIAWGN whose
-    cutoff rate is the code's rate.
+    It takes any dynamic frozen bits. Each bit adds 1 + log2 Pr(u_i | y, the bits before) - b_i to a
+    path's metric. The search goes forward while the metric stays above a threshold, which moves in
+    steps of `delta`. The bias b_i is the cutoff rate of bit channel i or, with bias=error, 1 +
+    log2(1 - its error probability), both by the Gaussian approximation. They are computed for
+    BIAWGN at `design` if that is given, and otherwise for the channel. With no channel, they are
+    for the BIAWGN whose cutoff rate is the code's rate.
 
-    A CRC's equations become dynamic frozen bits. The counter `visits` holds the forward moves:
-    N if the search never turns back. After `cap` times N of them it declares failure, and its
+    A CRC's equations become dynamic frozen bits. The counter `visits` holds the forward moves: N if
+    the search never turns back. After `cap` times N of them it reports a detected error, and its
     best guess is SC's from where it stood. `arithmetic` applies to the check nodes; the metric is
     always exact.
 

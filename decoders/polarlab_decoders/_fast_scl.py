@@ -15,13 +15,13 @@ from polarlab_decoders._shared.list_reach import ListReach
 
 @attrs.frozen
 class FastScl(ListReach):
-    """Fast-SSCL-SPC (Hashemi, Condo and Gross): min-sum SCL that takes four kinds of node whole.
+    """Min-sum SCL that decodes four kinds of node whole.
 
-    They are nodes of frozen bits, repetition nodes, nodes of free bits (rate 1), and those with
-    one parity check (SPC). The last two split paths only at their weakest LLRs. With the default
-    limits, L - 1 and L, a node keeps the L best of all its paths' codewords. `spc` counts the
-    weakest bit, which only settles the parity. The counter `time_steps` is the latency in the
-    paper's model.
+    This is Fast-SSCL-SPC (Hashemi, Condo and Gross). The four kinds are nodes of frozen bits,
+    repetition nodes, nodes of free bits (rate 1), and those with one parity check (SPC). The last
+    two split paths only at their weakest LLRs. With the default limits, L - 1 and L, a node keeps
+    the L best of all its paths' codewords. `spc` counts the weakest bit, which only settles the
+    parity. The counter `time_steps` is the latency in the paper's model.
 
     >>> decode = FastScl(L=2).prepare(polarlab.code("rm:r=1,m=3"), None)
     >>> decode(np.ones((1, 8), np.float32)).counters["time_steps"].tolist()
@@ -43,7 +43,7 @@ class FastScl(ListReach):
         Scl(self.L, guess=self.guess).check(code, channel)
         if options.needs_unique_answer(self.guess, channel):
             raise polarlab.InputError(
-                "fast-scl does not fork at every erasure, so it cannot tell whether its answer is"
+                "fast-scl does not split paths at every erasure, so it cannot tell if its answer is"
                 " the only one. Use scl, or fast-scl:guess=true."
             )
 

@@ -76,11 +76,12 @@ class FixedSc:
 
 @attrs.frozen
 class FixedScl(FixedSc, ListReach):
-    """Min-sum SCL on saturating integers of stated widths, CRC-aided where the code has a CRC.
+    """Min-sum SCL on saturating integers of stated widths.
 
-    LLRs are as for `fixed-sc`. Metrics are unsigned. At each bit, a decision against the LLR adds
-    its magnitude, the sum saturates at 2^metric_bits - 1, the best L paths are kept, and the least
-    metric is subtracted from all. Equal metrics are settled as by `scl`.
+    It is CRC-aided where the code has a CRC. LLRs are as for `fixed-sc`. Metrics are unsigned. At
+    each bit, a decision against the LLR adds its magnitude, the sum saturates at 2^metric_bits - 1,
+    the best L paths are kept, and the least metric is subtracted from all. Equal metrics are
+    settled as by `scl`.
 
     >>> decode = FixedScl(L=2).prepare(polarlab.Code(4, [1, 3]), None)
     >>> decode(np.array([[1, -2, -3, 4]], np.float32)).messages.tolist()

@@ -42,10 +42,10 @@ def _alpha(decoder: "DscFlip | SclFlip") -> float | None:
 
 @attrs.frozen(init=False)
 class DscFlip:
-    """Dynamic SC-flip (Chandesris, Savin and Declercq); with metric=plain, SC-flip.
+    """Dynamic SC-flip; with metric=plain, SC-flip.
 
-    While the CRC fails, SC runs again with a set E of decisions inverted, the last at bit i. Sets
-    are tried in increasing order of
+    The method is that of Chandesris, Savin and Declercq. While the CRC fails, SC runs again with a
+    set E of decisions inverted, the last at bit i. Sets are tried in increasing order of
 
         sum over j in E of |L_j| + (1 / alpha) sum over j <= i of ln(1 + exp(-alpha |L_j|)),
 
@@ -104,10 +104,11 @@ def _weights(metric: float, best: float, kept: bool) -> tuple[float, float]:
 
 @attrs.frozen(init=False)
 class SclFlip(ListReach):
-    """Dynamic SCL-flip, and with order=1 SCL-flip (see arXiv 2303.12609).
+    """Dynamic SCL-flip; with order=1, SCL-flip.
 
-    While no path passes the CRC, SCL runs again, and at a set of bits keeps the candidates that
-    it would have dropped. Sets are chosen as by `dsc-flip`, with this in place of |L_j|:
+    The method is that of arXiv 2303.12609. While no path passes the CRC, SCL runs again, and at a
+    set of bits keeps the candidates that it would have dropped. Sets are chosen as by `dsc-flip`,
+    with this in place of |L_j|:
 
         ln(sum of exp(-metric) over the kept candidates / the same over the dropped ones).
 

@@ -34,14 +34,15 @@ PARITY_BITS = 32
 
 @attrs.frozen
 class Orbgrand:
-    """ORBGRAND (Duffy, An and Medard, 2022) for any code, with its CRC as part of it.
+    """ORBGRAND, which guesses the noise, for any code.
 
-    It ranks the bits from the least reliable on, as 1, 2, ..., and flips sets of them in the hard
-    decision until a codeword results. Sets come in the order of the sum of rank + c over their
+    The method is that of Duffy, An and Medard (2022), and a CRC counts as part of the code. The
+    decoder ranks the bits from the least reliable on, as 1, 2, ..., and flips sets of them in the
+    hard decision until a codeword results. Sets come in the order of the sum of rank + c over their
     bits. The `basic` model has c = 0, and `1-line` fits c to each frame. The counter `queries`
-    holds the words tried, the hard decision included. It never gives up, unless there is a `cap`:
-    a frame that needs more queries is then a detected error. The work grows as 2^(E - K), so it
-    suits codes with few parity bits, and one with more than 32 needs a cap.
+    holds the words tried, the hard decision included. It never gives up, unless there is a `cap`: a
+    frame that needs more queries is then a detected error. The work grows as 2^(E - K), so it suits
+    codes with few parity bits, and one with more than 32 needs a cap.
 
     >>> decode = Orbgrand().prepare(polarlab.Code(4, [1, 2, 3]), None)
     >>> decode(np.array([[3, 1, 4, -2]], np.float32)).counters["queries"].tolist()

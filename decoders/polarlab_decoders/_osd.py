@@ -19,13 +19,14 @@ PATTERNS = 1 << 32
 
 @attrs.frozen
 class Osd:
-    """Ordered-statistics decoding (Fossorier and Lin) of any code, with its CRC as part of it.
+    """Ordered-statistics decoding of any code.
 
-    It takes hard decisions on the K most reliable independent positions, flips every set of at
-    most `order` of them, and keeps the likeliest of the codewords that result. Of equal |LLR|s the
-    later position counts as more reliable. A set whose own flips already cost as much as the best
-    codeword is skipped, which changes no decision; the counter `patterns` holds those tried.
-    Order K is ML, and on the BEC so is order 0.
+    The method is that of Fossorier and Lin, and a CRC counts as part of the code. The decoder takes
+    hard decisions on the K most reliable independent positions, flips every set of at most `order`
+    of them, and keeps the likeliest of the codewords that result. Of equal |LLR|s the later
+    position counts as more reliable. A set whose own flips already cost as much as the best
+    codeword is skipped, which changes no decision; the counter `patterns` holds those tried. Order
+    K is ML, and on the BEC so is order 0.
 
     >>> decode = Osd(order=1).prepare(polarlab.Code(4, [3]), None)
     >>> decode(np.array([[1, 1, 1, -2]], np.float32)).messages.tolist()

@@ -50,12 +50,12 @@ def perturbed(llrs: Llrs, seeds: Seeds, power: float) -> Llrs:
 
 @attrs.frozen
 class Perturbed:
-    """Any decoder, run again on the frame plus fresh noise while it fails (arXiv 2407.03555).
+    """Any decoder, run again with added noise while it fails.
 
-    This is the paper's basic form. The added noise is Gaussian, with `power` times the variance
-    of the frame's own, which is estimated from its LLRs. Punctured and shortened bits get none. If
-    every attempt fails, the first guess stands. The counter `attempts` holds the passes after the
-    first.
+    This is the basic form of the method of arXiv 2407.03555. The added noise is Gaussian, with
+    `power` times the variance of the frame's own, which is estimated from its LLRs. Punctured and
+    shortened bits get none. If every attempt fails, the first guess stands. The counter `attempts`
+    holds the passes after the first.
 
     >>> polarlab.spec_of(Perturbed(attempts=4), short=True).startswith("perturbed:")
     True

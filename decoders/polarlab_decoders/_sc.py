@@ -15,9 +15,10 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Sc:
-    """Successive cancellation: each bit by the sign of its LLR, given the bits before it.
+    """Successive cancellation.
 
-    An LLR of 0 decides 1. On an erasure channel it is a detected error.
+    It decides each bit by the sign of its LLR, given the bits before it. An LLR of 0 decides 1. On
+    an erasure channel it is a detected error.
 
     >>> Sc().prepare(polarlab.code("rm:r=1,m=3"), None)([[-10] * 8]).messages.tolist()
     [[0, 0, 0, 1]]

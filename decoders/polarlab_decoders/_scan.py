@@ -8,11 +8,11 @@ from polarlab_decoders._shared import iterative
 
 @attrs.frozen(init=False)
 class Scan(iterative.Iterative):
-    """Soft cancellation (Fayyaz and Barry): BP's messages in SC's order. Static frozen bits only.
+    """Soft cancellation, which passes BP's messages in SC's order.
 
-    Each node waits for its left child's answer before it asks its right child, so a few
-    iterations do the work of many of BP's. Decisions, early stopping, `soft` and the counter
-    `iterations` are as for `bp`.
+    The method is that of Fayyaz and Barry, and needs static frozen bits. Each node waits for its
+    left child's answer before it asks its right child, so a few iterations do the work of many of
+    BP's. Decisions, early stopping, `soft` and the counter `iterations` are as for `bp`.
 
     >>> decode = Scan(iterations=1, arithmetic="min-sum").prepare(polarlab.Code(4, [1, 2, 3]), None)
     >>> decode([[4, 2, 3, -1]]).soft.tolist()

@@ -15,7 +15,7 @@ from polarlab_decoders._shared.threshold import best_threshold
 
 @attrs.frozen
 class Sci:
-    """Successive cancellation with inactivations: maximum likelihood on the BEC.
+    """SC with inactivations: maximum likelihood on the BEC.
 
     An erased information bit becomes a variable (an inactivation), and later bits are affine
     forms in the variables. A frozen bit that is not erased gives an equation, which may remove

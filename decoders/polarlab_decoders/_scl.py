@@ -40,7 +40,11 @@ class Scl(ListReach):
     arithmetic: options.Arithmetic = options.arithmetic_field()
     guess: bool = options.guess_field()
     headroom: float | None = polarlab.parameter(
-        None, "After bit m, keep at most 2^(D_m + headroom) paths, up to L.", low=0, high=32
+        None,
+        "After bit m, keep at most 2^(D_m + headroom) paths, up to L. D_m is the predicted"
+        " uncertainty, in bits, about the first m bits of u.",
+        low=0,
+        high=32,
     )
     prune: Literal["drop", "stop", "freeze"] | None = polarlab.parameter(
         None,
@@ -72,7 +76,7 @@ class Scl(ListReach):
         limits.require("N times L", code.N * int(np.max(self.L)), limits.LIST_CELLS)
         self._check_crc_use(code, channel)
         if self.headroom is not None and channel is None:
-            raise polarlab.InputError("headroom needs a channel, from which it predicts D_m.")
+            raise polarlab.InputError("headroom needs a channel, to predict the uncertainty D_m.")
 
     def _only_distributed(self, code: polarlab.Code) -> bool:
         """Whether the CRC bits after the last payload bit are kept for the end, as a check."""

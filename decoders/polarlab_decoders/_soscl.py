@@ -35,9 +35,10 @@ def _dropped_weight(metric: float, cut: float, kept: bool) -> float:
 
 @attrs.frozen
 class SoftOutputScl(ListReach):
-    """Soft-output SCL (Yuan, Duffy and Medard): also the probability that its decision is right.
+    """Soft-output SCL, which says how likely its decision is.
 
-    It decides as `scl:arithmetic=exact` does. A path of metric m has the weight Q = exp(-m), and
+    The method is that of Yuan, Duffy and Medard. It decides as `scl:arithmetic=exact` does. A path
+    of metric m has the weight Q = exp(-m), and
 
         probability = Q(decision) / (sum of Q over the final paths that pass the CRC + U),
         U = sum over the dropped paths of Q 2^-(frozen bits after the drop + CRC bits).
@@ -58,7 +59,7 @@ class SoftOutputScl(ListReach):
 
     L: int = options.list_size_field()
     threshold: float = polarlab.parameter(
-        0.0, "Declare failure if the probability is lower.", low=0, high=1
+        0.0, "Report a detected error if the probability is lower.", low=0, high=1
     )
     guess: bool = options.guess_field()
     calibrate: bool = polarlab.parameter(

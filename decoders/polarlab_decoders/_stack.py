@@ -18,13 +18,14 @@ from polarlab_decoders._shared import cost, cutoff, options
 
 @attrs.frozen
 class Stack:
-    """Stack decoding: a best-first search that visits each depth at most L times.
+    """Stack decoding, a best-first search for the likeliest path.
 
-    A path's score is its metric less the mean metric of the sent path at that depth, which is
-    measured on the channel. With no channel, it is for the BIAWGN whose cutoff rate is the code's
-    rate. Of equal scores the later path goes first. The answer is the first whole path that passes
-    the CRC; if L of them fail, so does the frame. The counter `visits` holds the paths that were
-    extended or tested: one more than the information bits if the search never turns back.
+    It visits each depth at most L times. A path's score is its metric less the mean metric of the
+    sent path at that depth, which is measured on the channel. With no channel, it is for the BIAWGN
+    whose cutoff rate is the code's rate. Of equal scores the later path goes first. The answer is
+    the first whole path that passes the CRC; if L of them fail, so does the frame. The counter
+    `visits` holds the paths that were extended or tested: one more than the information bits if the
+    search never turns back.
 
     >>> decoded = Stack().prepare(polarlab.code("pac:N=8,K=4"), None)(np.full((1, 8), 9.0))
     >>> decoded.messages.tolist(), decoded.counters["visits"].tolist()

@@ -16,10 +16,11 @@ _FORMAT, _USUAL_BLER = 1, 1e-4
 
 @attrs.frozen
 class Best:
-    """The best code that `polarlab design` found for min-sum SCL with list size L.
+    """The best code that `polarlab design` found for a list size.
 
-    Each is designed for the given BLER on the BIAWGN channel, and never changes. The manual
-    lists them, as does the message for a size that is missing.
+    The decoder is min-sum SCL with list size L. Each is designed for the given BLER on the BIAWGN
+    channel, and never changes. The manual lists them, as does the message for a size that is
+    missing.
 
     >>> Best(N=128, K=64, L=32).build().K
     64

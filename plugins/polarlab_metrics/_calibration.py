@@ -17,7 +17,7 @@ _STEPS = 1 << 20
 
 @attrs.frozen
 class Calibration:
-    """The error rate that a soft-output decoder predicts, against the one that it has.
+    """A soft-output decoder's predicted error rate, and its true one.
 
     Frames are binned by their predicted probability of error, one minus the trace `probability`.
     Each bin reports its mean prediction, and its share of wrong best guesses with an exact 95%

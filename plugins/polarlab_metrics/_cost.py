@@ -15,11 +15,12 @@ _PERCENTS = {"median": 50, "p99": 99, "max": 100}
 
 @attrs.frozen
 class Cost:
-    """The mean, median, 99th percentile and maximum of each count of a decoder's work.
+    """Statistics of each count of a decoder's work.
 
-    It takes every counter, and every field of the trace `cost`. A percentile is the least value
-    that so many frames do not exceed. Above 4,095, or for floats, it can be up to 0.8% too high,
-    and is then shown with a ~. Means and maxima are always exact.
+    It reports the mean, the median, the 99th percentile and the maximum of every counter, and of
+    every field of the trace `cost`. A percentile is the least value that so many frames do not
+    exceed. Above 4,095, or for floats, it can be up to 0.8% too high, and is then shown with a ~.
+    Means and maxima are always exact.
 
     >>> counts = Cost().count_columns({"passes": np.array([1, 1, 1, 17])})
     >>> Cost().report(counts, frames=4)["summary"]

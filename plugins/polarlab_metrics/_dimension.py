@@ -18,9 +18,10 @@ _STAGES = 128  # and beyond it this many, so that the counts stay small
 
 @attrs.frozen
 class Dimension:
-    """The subspace dimension D_m of SCI after each bit: mean, band, histogram and samples.
+    """The number of unresolved variables in SCI after each bit.
 
-    On the BEC, SCL with an unbounded list holds 2^D_m paths after m bits. CRC bits count as
+    This is the subspace dimension D_m. The report has its mean, a band, a histogram and samples. On
+    the BEC, SCL with an unbounded list holds 2^D_m paths after m bits. CRC bits count as
     information, so D_N is taken before the CRC's equations. docs/sci.md lists the report.
 
     >>> metric = Dimension(at=4, traces=0)

@@ -15,11 +15,12 @@ _UNITS_IN_BIT = 1 << 16  # whole numbers add exactly, in any order
 
 @attrs.frozen
 class Entropy:
-    """The mean of D_m, and of log2 |S_alpha|, after each bit, from SCL in exact arithmetic.
+    """The uncertainty in the list of exact SCL after each bit.
 
-    D_m is estimated by the entropy of the list's normalised probabilities, which cannot exceed
-    log2 L. The probability that the list has dropped is, on average, the chance that it has lost
-    the sent path. `too_short` is that share of frames: trust the means while it is small.
+    It reports the means of D_m, which is the entropy of the first m bits of u, and of log2
+    |S_alpha|. D_m is estimated by the entropy of the list's normalised probabilities, which cannot
+    exceed log2 L. The probability that the list has dropped is, on average, the chance that it has
+    lost the sent path. `too_short` is that share of frames: trust the means while it is small.
 
     >>> report = Entropy().report({"entropy": [65536], "entropy squares": [65536**2],
     ...     "log size": [0], "log size squares": [0], "lost": 0}, frames=2)

@@ -11,10 +11,11 @@ from polarlab_metrics._shared import outcomes
 
 @attrs.frozen
 class Failures:
-    """Splits block errors into detected (`declared`) and undetected ones.
+    """Splits block errors into detected and undetected ones.
 
-    The two add up to the block errors. `value` is the share of all frames with an undetected
-    error, and `declared_rate` that with a detected one; each has its exact 95% interval.
+    The two add up to the block errors, and the report calls the detected ones `declared`. `value`
+    is the share of all frames with an undetected error, and `declared_rate` that with a detected
+    one; each has its exact 95% interval.
 
     >>> Failures().report({"declared": 30, "undetected": 2}, frames=1000)["value"]
     0.002

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Lost:
-    """For each bit, the number of frames whose sent path left the list there.
+    """How many frames lost the sent path from the list at each bit.
 
     `counts` has these N numbers, and `kept` is the number of errors in which the sent path stayed
     to the end, so that together they are all the block errors. For SC, `counts` is the histogram of

@@ -15,12 +15,13 @@ _ROUNDING = 2.0**-20
 
 @attrs.frozen
 class MlBound:
-    """A lower bound on the ML BLER: frames where the output is likelier than what was sent.
+    """A lower bound on the BLER of maximum-likelihood decoding.
 
-    A frame counts if no failure is declared, so that the output is a codeword with a valid CRC,
-    and the sum of (1 - 2 x_i) LLR_i over the bits where it differs from the sent x is below 0 by
-    more than rounding. Ties never count, so the bound is 0 on an erasure channel. It holds where
-    the LLRs are the true ones of a memoryless channel.
+    It counts the frames whose output is likelier than what was sent. A frame counts if the decoder
+    detects no error, so that the output is a codeword with a valid CRC, and the sum of (1 - 2 x_i)
+    LLR_i over the bits where it differs from the sent x is below 0 by more than rounding. Ties
+    never count, so the bound is 0 on an erasure channel. It holds where the LLRs are the true ones
+    of a memoryless channel.
 
     >>> MlBound().report({"errors": 5}, frames=1000)["value"]
     0.005

@@ -14,11 +14,12 @@ _SIZES = np.array(sorted({*range(1, 17), *(k << s for s in range(2, 14) for k in
 
 @attrs.frozen
 class Rank:
-    """The smallest list that would have kept the sent path, as a distribution.
+    """The smallest list that would have kept the sent path.
 
-    A frame's rank is the sent path's worst place in the list at any information bit. `exceeds[k]`
-    is the share of frames whose rank is over `sizes[k]`, lost ones included. It overstates how
-    often that shorter list loses the path, as the shorter list also drops competing paths.
+    The report is a distribution over frames. A frame's rank is the sent path's worst place in the
+    list at any information bit. `exceeds[k]` is the share of frames whose rank is over `sizes[k]`,
+    lost ones included. It overstates how often that shorter list loses the path, as the shorter
+    list also drops competing paths.
 
     >>> counts = Rank().count_ranks(np.array([[1, 1], [3, 2], [2, 0], [1, 1]]))
     >>> report = Rank().report(counts, frames=4)

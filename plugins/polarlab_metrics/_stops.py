@@ -12,10 +12,11 @@ from polarlab_metrics._shared import outcomes
 
 @attrs.frozen
 class Stops:
-    """How many frames ended after each number of bits of u, as with scl:prune=stop.
+    """At which bits decoding ended early, as with scl:prune=stop.
 
-    `value` is the share of frames that ended before the last bit, with its exact 95% interval.
-    `skipped` is the share of all bits that were never reached. Segments and passes add.
+    It counts the frames that ended after each number of bits of u. `value` is the share of frames
+    that ended before the last bit, with its exact 95% interval. `skipped` is the share of all bits
+    that were never reached. Segments and passes add.
 
     >>> report = Stops().report({"length": 32, "early": 1, "at 2": 1, "at 8": 3}, frames=4)
     >>> report["value"], report["skipped"], report["bits"], report["frames"]

@@ -2,7 +2,7 @@
 
 The files lack their `code` lines, which unpacking rebuilds from the specs: the random frozen bits
 of dRM(6,13) alone would outweigh all the counts. A reader checks each code against its digest.
-Weighted points lack the failed frames that a run keeps for `replay`.
+Importance-sampled points lack the failed frames that a run keeps for `replay`.
 """
 
 import functools

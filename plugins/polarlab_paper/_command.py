@@ -39,7 +39,7 @@ def paper(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the claims as JSON.")] = False,
 ) -> None:
-    """Reproduce the figures of Coskun and Pfister, and check their claims.
+    """Reproduce and check the paper of Coskun and Pfister.
 
     With no arguments, it lists the figures. Without --out, they are drawn in the terminal, and
     `claims` alone uses the shipped counts.

@@ -142,7 +142,7 @@ class Lab:
 
 
 def is_firm(record: polarlab.Record, errors: int) -> bool:
-    """Whether counts have so many errors, or a weighted estimate has no doubts."""
+    """Whether counts have so many errors, or an importance-sampled estimate has no doubts."""
     return not record.doubts if record.errors is None else record.errors >= errors
 
 

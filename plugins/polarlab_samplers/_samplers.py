@@ -17,14 +17,14 @@ _LONGEST = 1 << 16  # bits; the particles of a longer frame would take gigabytes
 
 @attrs.frozen
 class Plain:
-    """Counts the errors among the channel's own frames. This is the default."""
+    """Counts errors in the channel's own frames. It is the default."""
 
     counts: ClassVar = True
 
 
 @attrs.frozen
 class Rare:
-    """Estimates very low error rates, for any decoder, by importance sampling.
+    """Importance sampling of very low error rates, for any decoder.
 
     It samples frames near low-weight codewords, anneals failing frames from a noisier channel, and
     plants outliers in single LLRs and in the sums that SC forms. The interval comes from

@@ -21,12 +21,12 @@ _BROADCAST_SIZE = 32, 864
 
 @attrs.frozen
 class Nr:
-    """The whole 5G NR polar chain of 3GPP TS 38.212, from CRC attachment to concatenation.
+    """The whole 5G NR polar chain of 3GPP TS 38.212.
 
-    The uplink is UCI (clause 6.3.1). The downlink is DCI (clause 7.3) if `rnti` is given, and
-    otherwise the broadcast channel (clauses 7.1.3 to 7.1.5). Forming the payload, scrambling and
-    modulation are left out. An uplink payload of 3 to 11 bits takes the standard's (32, K) block
-    code, which has no CRC; decode it with `ml`.
+    It runs from CRC attachment to concatenation. The uplink is UCI (clause 6.3.1). The downlink is
+    DCI (clause 7.3) if `rnti` is given, and otherwise the broadcast channel (clauses 7.1.3 to
+    7.1.5). Forming the payload, scrambling and modulation are left out. An uplink payload of 3 to
+    11 bits takes the standard's (32, K) block code, which has no CRC; decode it with `ml`.
 
     >>> code = Nr(link="downlink", A=32, E=864).build()
     >>> code.N, len(code.information), code.K

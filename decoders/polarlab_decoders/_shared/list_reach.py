@@ -35,8 +35,8 @@ class ListReach:
         if code.N > limits.DENSE_LENGTH or (peak := peak_entropy(code)) < math.log2(L) + _FAR:
             return None
         return (
-            f"This code's D_m reaches {peak:.0f} bits, so it needs a list of about 2^{peak:.0f},"
-            f" and L={L} falls far short of ML. {_advice(code)}"
+            f"On this code the decoder's uncertainty D_m reaches {peak:.0f} bits, so it needs a"
+            f" list of about 2^{peak:.0f}, and L={L} falls far short of ML. {_advice(code)}"
         )
 
 

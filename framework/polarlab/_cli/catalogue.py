@@ -26,7 +26,8 @@ _HEADINGS = {
     "command": "Commands from plugins",
 }
 _OTHER_NAMES = {"construction": "code", "option": "options"}
-_HELP_COLUMN = 24
+#: Where the text starts, beside a name in the list and beside a parameter.
+_SUMMARY_COLUMN, _HELP_COLUMN = 17, 24
 
 
 def records(name: str | None) -> list[dict[str, Any]]:
@@ -36,16 +37,16 @@ def records(name: str | None) -> list[dict[str, Any]]:
 
 def show(parts: list[dict[str, Any]], problems: list[str], name: str | None) -> None:
     """Print parts by kind: in full those called `name`, and the others in a line each."""
-    brief = [part for part in parts if part["name"] != name]
-    column = min(max((len(part["name"]) for part in brief), default=0) + 4, _HELP_COLUMN)
     for position, kind in enumerate(dict.fromkeys(part["kind"] for part in parts)):
         _heading(_HEADINGS[kind], first=position == 0)
-        for part in parts:
-            if part["kind"] == kind and part["name"] == name:
+        members = [part for part in parts if part["kind"] == kind]
+        longest = max(len(part["name"]) for part in members)
+        for part in members:
+            if part["name"] == name:
                 _show(part)
-            elif part["kind"] == kind:
-                _show_line(part, column)
-    if brief:
+            else:
+                _show_line(part, min(max(longest + 4, _SUMMARY_COLUMN), _HELP_COLUMN))
+    if any(part["name"] != name for part in parts):
         terminal.out().print("\n`polarlab plugins NAME` describes a part and its parameters.")
     if problems:
         _heading("Problems", first=False)
@@ -113,12 +114,9 @@ def _heading(text: str, first: bool) -> None:
 
 
 def _show_line(part: dict[str, Any], column: int) -> None:
-    """A built-in's summary is cut to one line. A user's part also says where it is from."""
+    """A built-in's summary is written to fit 80 columns. A longer one wraps."""
     if part["kind"] == "options":
         summary = ", ".join(field["name"] for field in part["parameters"])
-    elif part["builtin"]:
-        room = max(terminal.out().width - column, 20)
-        summary = textwrap.shorten(part["help"], room, placeholder=" ...")
     else:
         summary = _summary(part)
     _hang(_name(part), summary, column)

@@ -94,7 +94,13 @@ def _items(text: str, found: list[str]) -> list[_Item]:
     if len(found) == 1 and found[0].endswith("="):
         found.append(f"{found[0]}...")  # a shell ends the word after a completion that is alone
     kept = len(text) - len(os.environ.get(_REPLACED, text))
-    return [_Item(each[kept:]) for each in found]
+    return [_Item(_joined_option() + each[kept:]) for each in found]
+
+
+def _joined_option() -> str:
+    """The `--decoder=` of a word such as `--decoder=sc`, all of which zsh and fish replace."""
+    found = re.search(r"\s(--[\w-]+=)\S*$", os.environ.get("_TYPER_COMPLETE_ARGS", ""))
+    return found[1] if found else ""
 
 
 def _parameters(kind: Kind, name: str) -> dict[str, Parameter]:

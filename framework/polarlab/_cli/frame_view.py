@@ -150,7 +150,7 @@ def _sent_lines(frame: Replay) -> Iterator[str]:
         if wrong[rows].any():
             yield f"         {_text(wrong[rows], ' ^')}".rstrip()
     yield from (f"{name}: {values[0]}" for name, values in frame.counters.items())
-    kind = "A declared failure" if frame.failed[0] else "An undetected block error"
+    kind = "A detected block error" if frame.failed[0] else "An undetected block error"
     count = f"{wrong.sum()} of {len(wrong)} bits are wrong"
     yield f"{kind}: {count}." if frame.errors[0] else "Decoded correctly."
 

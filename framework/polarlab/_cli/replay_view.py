@@ -46,7 +46,7 @@ def description(record: Record, frames: "Replay", code: str | None, shows_all: b
     outcome = f"{short(frames.specs['decoder'])} {verb} {len(wrong):,}"
     lines = [heading, f"  Of {len(frames.indices):,} {noun}, {outcome}."]
     if record.errors is None:
-        return "\n".join([*lines, "  They are a sample of those that the weighted estimate met."])
+        return "\n".join([*lines, "  They are a sample of those that importance sampling met."])
     if len(frames.indices) < record.errors:
         lines[1] += f" The point has {record.errors:,} in all."
     if wrong:
@@ -87,7 +87,7 @@ def _difference(record: Record, frames: "Replay", code: str | None, shows_all: b
 def _commands(record: Record, frames: "Replay", code: str | None) -> list[str]:
     """For each frame that is right now, the command that shows the stored decoder on it.
 
-    A weighted estimate's frames have none, as no frame number draws them.
+    Importance sampling's frames have none, as no frame number draws them.
     """
     if code is None or record.errors is None:
         return []

@@ -34,7 +34,7 @@ _Batch = tuple[list[NDArray], dict[str, NDArray]]
 class Replay:
     """One row for each frame: its seed and number, what was sent, and what `decoder` made of it.
 
-    `codewords` and `llrs` are the mother code's. `failed` marks declared failures, and `errors`
+    `codewords` and `llrs` are the mother code's. `failed` marks detected errors, and `errors`
     block errors of either kind. If something else was `sent`, `errors` marks the frames that were
     accepted, and `messages` and `codewords` are 0.
     """
@@ -113,7 +113,7 @@ def examine(job: Job, code_spec: str, chosen: list[tuple[int, int]]) -> Replay:
 
 
 def _examine_examples(job: Job, record: Record, limit: int | None) -> Replay:
-    """A weighted record holds its frames whole. Their indices are the numbers for the decoder."""
+    """Importance sampling stores frames whole. Their indices are the numbers for the decoder."""
     code, link, batches = job.code, job.link(record.code), []
     chosen: list[tuple[int, int]] = []
     for seed, examples in record.examples:

@@ -18,11 +18,11 @@ Llrs = NDArray[np.float32]
 class Decoded:
     """A decoder's answer for a batch. Every array has one row for each frame.
 
-    `messages` holds the best guess even where `failed` declares a failure. Each counter is one
+    `messages` holds the best guess even where `failed` marks a detected error. Each counter is one
     number a frame, reported with its mean and maximum. `soft` holds the mother codeword's LLRs,
-    whose signs need not form a codeword.
-    `unproved` marks frames in which a search gave up before it knew that its guess was the answer
-    that the decoder stands for. A run's interval then holds whether they are errors or not.
+    whose signs need not form a codeword. `unproved` marks frames in which a search gave up before
+    it knew that its guess was the answer that the decoder stands for. A run's interval then holds
+    whether they are errors or not.
     """
 
     messages: NDArray[Any]

@@ -51,7 +51,7 @@ class Curve(Sweep):
         return attrs.evolve(bound_series(bound, [self]), **look)
 
     def ml_bound(self) -> "Curve":
-        """The curve of the metric `ml-bound`, or of a weighted point's ML errors.
+        """The curve of the metric `ml-bound`, or of the ML errors that a sampler found.
 
         It has crossings and gaps like any other.
         """

@@ -7,17 +7,22 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import attrs
 
 from polarlab._parts.naming import format_value
+from polarlab._report.revisions import revisions
 from polarlab._results.record import Record
-from polarlab._results.spec import KINDS, Spec, number, paths_under, text_of
+from polarlab._results.spec import KINDS, Spec, paths_under, text_of
 
 
 @attrs.frozen
 class Subject:
-    """What the points of one curve share: their specs without its axis, (E, K), and a label."""
+    """What the points of one curve share: their specs without its axis, (E, K), and a label.
+
+    `record` is any one of the points, which tells the revisions of their parts.
+    """
 
     specs: Mapping[str, Spec]
     size: tuple[int, int]
     label: str | None
+    record: Record
 
     @classmethod
     def of(cls, record: Record, varying: Collection[str], label: str | None) -> "Subject":
@@ -25,7 +30,7 @@ class Subject:
         specs = {
             kind: spec.without(*paths_under(kind, varying)) for kind, spec in record.specs.items()
         }
-        return cls(specs, (record.E, record.K), label)
+        return cls(specs, (record.E, record.K), label, record)
 
 
 def contrast(specs: Sequence[Spec]) -> tuple[Spec | None, list[str]]:
@@ -35,8 +40,7 @@ def contrast(specs: Sequence[Spec]) -> tuple[Spec | None, list[str]]:
     >>> str(shared), own
     ('mine:a=1', ['L=8', 'L=32'])
     """
-    dull = _default_choices(specs)
-    specs = [spec.without(*dull[spec.name]) if dull[spec.name] else spec for spec in specs]
+    specs = without_defaults(specs)
     if len({spec.name for spec in specs}) > 1:
         return None, [str(spec) for spec in specs]
     shared, own = _split(specs)
@@ -47,8 +51,8 @@ def contrast(specs: Sequence[Spec]) -> tuple[Spec | None, list[str]]:
 
 @functools.lru_cache(4096)
 def short(spec: Spec) -> str:
-    """The spec without the choices and the seed that are at their defaults."""
-    return str(contrast([spec])[0])
+    """The spec without its defaults, apart from those that are declared `shown`."""
+    return str(without_defaults([spec])[0])
 
 
 def _split(specs: Sequence[Spec]) -> tuple[Spec, list[Spec]]:
@@ -76,19 +80,6 @@ def _split(specs: Sequence[Spec]) -> tuple[Spec, list[Spec]]:
                 own.append((key, value))
         others.append(attrs.evolve(spec, settings=tuple(own)))
     return attrs.evolve(specs[0], settings=tuple(shared.items())), others
-
-
-def _default_choices(specs: Sequence[Spec]) -> dict[str, list[str]]:
-    """By a part's name, the choices and seeds whose only value is the default.
-
-    A default that has changed between releases is worth stating, so it is not among them.
-    """
-    declared = {spec.name: spec.declared() for spec in specs}
-    dull: dict[str, list[str]] = {spec.name: [] for spec in specs}
-    for (name, key), text in _unchanged_defaults(specs).items():
-        if (key == "seed" or number(text) is None) and declared[name][key].formerly is None:
-            dull[name].append(key)
-    return dull
 
 
 def _unchanged_defaults(specs: Iterable[Spec]) -> dict[tuple[str, str], str]:
@@ -136,7 +127,7 @@ def title_and_legend(subjects: Sequence[Subject], is_sized: bool = True) -> tupl
         E, K = sizes.pop()
         size = f"({E},{K})"
         specs["code"] = [_without_size(code, E, K) for code in specs["code"]]
-    columns = [contrast(without_defaults(each)) for each in specs.values()]
+    columns = [contrast(each) for each in specs.values()]
     shared = ["" if spec is None else str(spec) for spec, _ in columns]
     title = f"{size} {join(shared)}".strip()
     title, sent = _with_sent(title, [subject.specs.get("sent") for subject in subjects])
@@ -146,7 +137,8 @@ def title_and_legend(subjects: Sequence[Subject], is_sized: bool = True) -> tupl
         title = f"{labels[0]}: {title}"
     else:
         names = _with_labels(names, labels)
-    return title, numbered([name or shared[-1] for name in names])
+    names = [name or shared[-1] for name in names]
+    return title, numbered(_with_revisions(names, [subject.record for subject in subjects]))
 
 
 def _with_sent(title: str, sent: list[Spec | None]) -> tuple[str, list[str]]:
@@ -175,8 +167,20 @@ def _with_labels(names: list[str], labels: list[str | None]) -> list[str]:
     ]
 
 
-def numbered(names: list[str]) -> list[str]:
+def _with_revisions(names: list[str], records: Sequence[Record]) -> list[str]:
     """Equal specs can be different curves: a plugin or a code file was edited between runs."""
+    if len(set(names)) == len(names):
+        return names
+    tags = ["+".join(parts) for parts in revisions(records)]
+    variants = Counter(name for name, _ in set(zip(names, tags, strict=True)))
+    return [
+        f"{name}, revision {tag}" if tag and variants[name] > 1 else name
+        for name, tag in zip(names, tags, strict=True)
+    ]
+
+
+def numbered(names: list[str]) -> list[str]:
+    """Number the names that occur more than once."""
     total, seen = Counter(names), Counter[str]()
     distinct = []
     for name in names:

@@ -10,12 +10,12 @@ import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from polarlab._report.labels import contrast, short
+from polarlab._report.labels import contrast, short, without_defaults
 from polarlab._report.revisions import revisions
 from polarlab._results.flat import flattened
 from polarlab._results.grouping import channel_curves, curve_labels, label_of
 from polarlab._results.record import Record
-from polarlab._results.spec import Spec, Specified
+from polarlab._results.spec import KINDS, Spec, Specified
 from polarlab.figures._text import printable
 
 #: A line of text and its style.
@@ -42,7 +42,7 @@ def _notes(rows: list[Cells], members: list[Record], width: int) -> Iterator[Lin
     """What the marks in a curve's rows mean."""
     notes = []
     if any(record.is_weighted and record.frames for record in members):
-        notes.append(("~ is a weighted estimate, whose frames are decodings.", "dim"))
+        notes.append(("~ is by importance sampling, where frames counts the decodings.", "dim"))
     if any(record.unproved for record in members):
         notes.append(("The interval holds whether the unproved frames are errors or not.", "dim"))
     places: dict[str, list[str]] = {}
@@ -63,7 +63,6 @@ def as_html(records: Sequence[Record]) -> str:
     rows = []
     for record, label in zip(records, curve_labels(records), strict=True):
         row = {kind: short(spec) for kind, spec in record.specs.items()}
-        row["channel"] = record.channel
         if label:
             row["label"] = label
         row |= all_cells(record)
@@ -79,8 +78,7 @@ def as_html(records: Sequence[Record]) -> str:
 def name_of(point: Specified) -> str:
     """A point's code, channel and decoder in one line."""
     specs = point.specs
-    code, decoder = short(specs["code"]), short(specs["decoder"])
-    return f"{code} {specs['channel']} {decoder}{sent_note(specs.get('sent'))}"
+    return " ".join(short(specs[kind]) for kind in KINDS) + sent_note(specs.get("sent"))
 
 
 def sent_note(sent: Spec | None) -> str:
@@ -161,7 +159,7 @@ def _curves(
 ) -> Iterator[tuple[str, list[Cells], list[Record]]]:
     """Each curve's heading, rows and records."""
     curves = [group.points for group in channel_curves(records)]
-    headings = list(map(_heading, curves))
+    headings = _headings(curves)
     columns = [_channel_names(tuple(r.specs["channel"] for r in members)) for members in curves]
     uses = collections.Counter(zip(headings, (head for head, _ in columns), strict=True))
     edits = revisions([members[0] for members in curves]) if uses.total() > len(uses) else []
@@ -196,12 +194,18 @@ def _told_apart(names: list[str], members: list[Record]) -> tuple[list[str], lis
     return full_names, records
 
 
-def _heading(members: Sequence[Record]) -> str:
+def _headings(curves: Sequence[Sequence[Record]]) -> list[str]:
+    """A default is stated only if another curve departs from it, as in a legend."""
+    codes = without_defaults([members[0].specs["code"] for members in curves])
+    decoders = without_defaults([members[0].specs["decoder"] for members in curves])
+    return list(map(_heading, curves, codes, decoders))
+
+
+def _heading(members: Sequence[Record], code: Spec, decoder: Spec) -> str:
     first, label = members[0], label_of(members)
     size = f"N={first.N}, K={first.K}"
     if first.E != first.N:
         size += f", E={first.E}"
-    code, decoder = short(first.specs["code"]), short(first.specs["decoder"])
     heading = f"{code} ({size}) with {decoder}{sent_note(first.specs.get('sent'))}"
     return f"{label}: {heading}" if label else heading
 

@@ -31,11 +31,11 @@ class Failures:
 class Record:
     """The counts of one code, channel and decoder, each named by its canonical spec.
 
-    `declared` counts the errors that the decoder declared. `counters` holds the `mean` and `max`
-    of each of its counters, and `settings` what it chose by itself. `failures` is by seed. `id`
-    is a hash of `identity`, and equal for records whose counts may be added. `metric_frames` names
-    the metrics that were counted on only some frames. With no frames, the three BLERs are None.
-    A loaded record's `date` is when the last run that added to it began, in seconds since 1970.
+    `declared` counts the errors that the decoder detected. `counters` holds the `mean` and `max` of
+    each of its counters, and `settings` what it chose by itself. `failures` is by seed. `id` is a
+    hash of `identity`, and equal for records whose counts may be added. `metric_frames` names the
+    metrics that were counted on only some frames. With no frames, the three BLERs are None. A
+    loaded record's `date` is when the last run that added to it began, in seconds since 1970.
 
     In `unproved` frames the decoder gave up before it knew its answer, as `ml` can. Its best guess
     was wrong in `unproved_errors` of them. The interval holds whichever of them are errors.
@@ -43,9 +43,10 @@ class Record:
     If something other than the code was `sent`, an error is a frame that the decoder accepted,
     and the three BLERs are the false alarm rate.
 
-    A weighted estimate has no `errors` and no `declared`. Its `rates` are the means of `repeats`
-    independent estimates, and `frames` is the number of decodings. `doubts` are reasons not to
-    trust its interval. The status is "capped" if another limit came before the precision.
+    An estimate by importance sampling, which `is_weighted`, has no `errors` and no `declared`. Its
+    `rates` are the means of `repeats` independent estimates, and `frames` is the number of
+    decodings. `doubts` are reasons not to trust its interval. The status is "capped" if another
+    limit came before the precision.
     """
 
     code: str
@@ -115,7 +116,7 @@ class Record:
 
     @property
     def ml_share(self) -> float | None:
-        """At least this share of a weighted BLER is ML errors, which no larger list removes."""
+        """At least this share of a sampled BLER is ML errors, which no larger list removes."""
         if "ml" not in self.rates or not self.estimate.value:
             return None
         return min(self.rates["ml"].value / self.estimate.value, 1.0)

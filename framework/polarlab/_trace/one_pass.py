@@ -132,7 +132,7 @@ class Pass:
     def _of_staying(self) -> str:
         metrics, sent = self.lists[-1].metric, self.sent_places[-1]
         if self.is_right and self.has_failed:
-            return "The sent path stayed to the end and was chosen, but a failure was declared."
+            return "The sent path stayed to the end and was chosen, but an error was reported."
         if self.is_right:
             return "The sent path stayed to the end and was chosen."
         if not self.chosen_places:
@@ -160,7 +160,7 @@ def _of_loss(loss: Loss, kept: Paths) -> str:
     }
     opening, reason = f"The sent path left at bit {loss.at}", reasons[loss.cause]
     if np.isnan(loss.metric):
-        return f"{opening}, in a node that is forked whole, because {reason}."
+        return f"{opening}, in a node that is decoded whole, because {reason}."
     if loss.cause == "full" and loss.metric == loss.worst:
         reason += " and it lost a tie"
     elif loss.cause == "full" and len(kept.bit) > 1:

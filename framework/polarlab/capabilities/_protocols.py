@@ -202,7 +202,7 @@ class Blind(Protocol):
 
 
 class ReportsRates(Protocol):
-    """A metric: its report on a weighted estimate, from the `Estimate` of each rate by name."""
+    """A metric: its report under importance sampling, from the `Estimate` of each rate by name."""
 
     def report_rates(self, rates: Mapping[str, Any], /) -> object: ...
 

@@ -47,7 +47,7 @@ def colour_numbers(series: Sequence[Series]) -> list[int | None]:
 def looks(series: Sequence[Series], across: Axis, palette: Sequence[str] = ()) -> list[Look]:
     """Lines that share their dashes with another in the legend get a few markers too.
 
-    Where any point is weighted, its marker is open and all others are filled.
+    Where any point is by importance sampling, its marker is open and all others are filled.
     """
     has_weights = any(one.weighted for one in series)
     alike = collections.Counter(one.style for one in series if one.label)
@@ -74,10 +74,10 @@ def looks(series: Sequence[Series], across: Axis, palette: Sequence[str] = ()) -
 
 
 def remarks(series: Sequence[Series]) -> list[str]:
-    """The lines at the end of a legend that explain weighted and doubtful points."""
+    """The lines at the end of a legend that explain open markers and question marks."""
     notes = []
     if any(one.weighted for one in series):
-        notes.append("open: weighted estimate")
+        notes.append("open: importance sampling")
     if any(one.doubtful for one in series):
         notes.append("?: doubtful")
     return notes

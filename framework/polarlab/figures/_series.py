@@ -50,7 +50,8 @@ class Series:
     the group "bounds" is black. An empty label stays out of the legend. A NaN or an infinity leaves
     a gap. On a log axis, a point with y = 0 is drawn as an upper limit at `high`. In files,
     `colour` (any that matplotlib knows) and `marker` replace those that are chosen in turn.
-    `weighted` and `doubtful` list the indices of points that are marked as such.
+    `weighted` lists the indices of the points that importance sampling estimated, and `doubtful`
+    those of the points that have doubts.
 
     >>> Series("SC", [1, 2], [0.1, 0.01], style="marked").has_markers
     True

@@ -207,8 +207,8 @@ def _legend(figure: Content, width: int, colour: bool, packed: bool = False) -> 
 def _key(canvas: Canvas, width: int) -> list[str]:
     """What the signs in this plot mean."""
     used = {character for row in canvas.cells() for character, _ in row}
-    meanings = {"│": "interval", "↓": "upper limit", OVERLAP: "curves meet"}
-    meanings |= {"~": "weighted", "?": "doubtful"}
+    meanings = {"│": "interval", "↓": "upper limit", OVERLAP: "overlap"}
+    meanings |= {"~": "importance sampling", "?": "doubtful"}
     notes = [f"{sign} {meaning}" for sign, meaning in meanings.items() if sign in used]
     return textwrap.wrap("   ".join(notes), width, initial_indent="   ")
 

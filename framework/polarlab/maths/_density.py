@@ -18,10 +18,10 @@ def _floats(values: ArrayLike) -> NDArray[np.float64]:
 
 @attrs.frozen(eq=False)
 class Density:
-    """The law of one sent bit's LLR, given that the bit is 0: `llrs[i]` has `probabilities[i]`.
+    """The distribution of a sent bit's LLR, given that it is 0: `llrs[i]` has `probabilities[i]`.
 
-    LLRs may be infinite. A `continuous` density is a quadrature rule for a smooth law, so none of
-    its points is a true atom.
+    LLRs may be infinite. A `continuous` density is a quadrature rule for a smooth distribution, so
+    none of its points is a true atom.
 
     >>> round(Density([0, math.inf], [0.25, 0.75]).entropy, 3)
     0.25

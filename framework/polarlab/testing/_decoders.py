@@ -89,13 +89,13 @@ def _round_trips(decode: Prepared) -> None:
     for hint, size in list(sizes.items())[decode.on_erasures :]:
         answer = decode(code.mother_llrs(signs * size))
         require(np.array_equal(answer.messages, messages), f"it misreads noiseless {hint}.")
-        require(not np.any(answer.failed), "it declares a failure on a noiseless frame.")
+        require(not np.any(answer.failed), "it reports a noiseless frame as failed.")
 
 
 def _failed_crc(decode: Prepared) -> None:
     """Offer words with one payload bit wrong, and only weak LLRs against the right word.
 
-    A decoder may mend the bit, or declare a failure. It may not pass the wrong payload as good.
+    A decoder may mend the bit, or detect the error. It may not pass the wrong payload as good.
     """
     code = decode.code
     if code.crc is None or not decode.returns_decoded:
@@ -110,7 +110,7 @@ def _failed_crc(decode: Prepared) -> None:
     passed = (answer.messages == code.message_of(wrong)).all(axis=1) & ~np.asarray(answer.failed)
     require(
         passed.mean() < 0.5,
-        "it does not declare a failed CRC. Return Decoded(messages,"
+        "it does not report a failed CRC. Return Decoded(messages,"
         " failed=~code.crc_ok(codewords)), or polarlab.kit.decide(code, codewords).",
     )
 

@@ -72,9 +72,10 @@ class NormalApproximation:
 
 @attrs.frozen
 class Rcu:
-    """The random-coding union bound: some code does at least this well under ML decoding.
+    """The random-coding union bound: some code does at least as well.
 
-    On QAM it is for the best decoder that takes the bits' LLRs as independent.
+    It holds for ML decoding. On QAM it is for the best decoder that takes the bits' LLRs as
+    independent.
     """
 
     label: ClassVar = "RCU bound"
@@ -128,7 +129,10 @@ class MetaConverse:
 
 @attrs.frozen
 class Singleton(_ErasureBound):
-    """P(more than E - K erasures): no linear code does better on the BEC without guessing."""
+    """The Singleton bound: no linear code does better on the BEC.
+
+    It is the probability of more than E - K erasures, and holds for decoders that do not guess.
+    """
 
     label: ClassVar = "Singleton bound"
 
@@ -138,7 +142,10 @@ class Singleton(_ErasureBound):
 
 @attrs.frozen
 class Berlekamp(_ErasureBound):
-    """Berlekamp's random-coding bound: some linear code does at least this well on the BEC."""
+    """Berlekamp's random-coding bound for the BEC.
+
+    Some linear code does at least this well.
+    """
 
     label: ClassVar = "Berlekamp bound"
 
@@ -148,10 +155,11 @@ class Berlekamp(_ErasureBound):
 
 @attrs.frozen
 class Outage:
-    """The outage probability of slow fading: the BLER that long codes of this rate approach.
+    """The outage probability of slow fading.
 
-    It is the chance that the mutual information of a frame, given its gains and for the channel's
-    own constellation, is under K bits. A short code can lie slightly below it.
+    Long codes of this rate approach this BLER. It is the chance that the mutual information of a
+    frame, given its gains and for the channel's own constellation, is under K bits. A short code
+    can lie slightly below it.
 
     >>> channel = polarlab.channel("rayleigh:ebn0=10.187,blocks=1")  # 10 dB above capacity
     >>> round(Outage().bler(polarlab.code("rm:r=1,m=3"), channel), 3)

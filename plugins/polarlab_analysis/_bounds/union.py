@@ -15,7 +15,7 @@ from polarlab_analysis.weights._spectrum import MOST_EFFORT, minimum_weight, wei
 
 @attrs.frozen
 class Union:
-    """The truncated union bound: an approximation of one code's ML error floor.
+    """The truncated union bound, which estimates an ML error floor.
 
     It is the sum of A_w P_w over the lowest weights w, at most 1. A_w counts codewords, and P_w
     is the chance that ML prefers a given word at distance w. A tie counts half, but in full on an

@@ -14,7 +14,7 @@ def distance_line(code: polarlab.Code) -> str:
 
 
 def count_line(code: polarlab.Code) -> str:
-    """The number of codewords at the minimum distance, or a bound on it."""
+    """The number of minimum-weight codewords, or a bound on it."""
     found = minimum_weight(code)
     if found.distance is None:
         return "unknown, because the distance is unknown"

@@ -135,6 +135,14 @@ def test_plugins_lists_every_part_and_the_options(cli):
     assert max(map(len, out.splitlines())) <= terminal.out().width
 
 
+def test_each_built_in_has_one_whole_line_of_80_columns(cli, monkeypatch):
+    monkeypatch.setattr(terminal.out(), "width", 80)
+    out = cli("plugins").out
+    for part in cli("plugins", "--json").objects:
+        if part["builtin"] and part["kind"] != "options":
+            assert f"  {part['help']}\n" in out
+
+
 def test_plugins_shows_one_part_from_its_fields(cli, plugin):
     out = " ".join(cli("plugins", "hard", *plugin(PARTS)).out.split())
     assert "hard Hard [decisions]. (from " in out

@@ -40,7 +40,8 @@ def test_bash_gets_only_the_piece_that_it_replaces(completed, words, expected):
     assert completed(_POLARLAB_COMPLETE="complete_bash", **line) == expected
 
 
-def test_other_shells_get_whole_words(completed):
-    line = {"_TYPER_COMPLETE_ARGS": "polarlab run --channel bec:e"}
+@pytest.mark.parametrize(("option", "start"), [("--channel ", ""), ("--channel=", "--channel=")])
+def test_other_shells_get_whole_words(completed, option, start):
+    line = {"_TYPER_COMPLETE_ARGS": f"polarlab run --seed=1 {option}bec:e"}
     line |= {"_POLARLAB_COMPLETE": "complete_fish", "_TYPER_COMPLETE_FISH_ACTION": "get-args"}
-    assert completed(**line) == ["bec:epsilon=", "bec:erasures="]
+    assert completed(**line) == [f"{start}bec:epsilon=", f"{start}bec:erasures="]

@@ -7,6 +7,7 @@ import types
 import pytest
 
 import polarlab
+from polarlab._report import table
 from polarlab._report.drawing import figures_of
 
 
@@ -79,7 +80,8 @@ def test_an_edited_decoder_or_code_is_another_curve(record):
         record(3, built_code=toy),
         record(1, 5),
     ]
-    assert legend(polarlab.plot(records)) == ["mine (1)", "mine (2)", "mine (3)", "mine (4)"]
+    revised = ["mine, revision 2", f"mine, revision {toy.digest[:7]}"]
+    assert legend(polarlab.plot(records)) == ["mine (1)", "mine (2)", *revised]
 
 
 def test_a_point_with_no_errors_keeps_its_upper_limit(record):
@@ -186,3 +188,13 @@ def test_a_curve_follows_the_code_s_content_and_not_its_name(record):
     points = [(1, "a.json", toy), (2, "./b.json", toy), (3, "a.json", edited)]
     records = [record(x, code=f"file:path={path}", built_code=code) for x, path, code in points]
     assert [curve.x for curve in polarlab.curves(records)] == [(1, 2), (3,)]
+
+
+def test_headings_state_a_default_only_where_a_curve_departs_from_it(record):
+    codes = ["pw:N=128,K=64,beta=1.189207115002721"]
+    codes += ["de:N=128,K=64,channel=(qam:ebn0=5,M=16,fading=none,interleaver=random,seed=1)"]
+    records = [record(1, code=code, decoder="scl:L=8,arithmetic=min-sum") for code in codes]
+    text = table.as_text(records)
+    assert "pw:N=128,K=64 (N=128, K=64) with scl:L=8\n" in text
+    assert "channel=(qam:ebn0=5,M=16) (N" in text
+    assert codes[0] in table.as_text([*records, record(1, code="pw:N=128,K=64,beta=1.2")])

@@ -171,7 +171,7 @@ BROKEN = [
         decoder(lambda c, llrs: declared(c, llrs, counters={"n": np.full(len(llrs), np.inf)})),
         "finite",
     ),
-    (decoder(lambda code, llrs: Decoded(hard(code, llrs))), "does not declare a failed CRC"),
+    (decoder(lambda code, llrs: Decoded(hard(code, llrs))), "does not report a failed CRC"),
     (decoder(lambda c, llrs: Decoded(hard(c, llrs), c.crc_ok(llrs < 0))), "failure on a noiseless"),
     (decoder(lambda code, llrs: 1 / 0), "raises ZeroDivisionError"),
     (OnlyLong(), "refuses every case.*Not today"),

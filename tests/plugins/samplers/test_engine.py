@@ -164,7 +164,7 @@ def test_a_target_far_below_counting_is_found():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"metric": "ml-bound"}, "ml-bound cannot be weighted"),
+        ({"metric": "ml-bound"}, "ml-bound does not work with importance sampling"),
         ({"errors": 100}, "counts no errors"),
         ({"channel": "qam:ebn0=9"}, "no `quantiles`"),
         ({"channel": "bec:erasures=2"}, "depend on each other"),

@@ -72,9 +72,9 @@ class ImportanceSampling(Estimator):
     def check_metric(metric: Metric, sampler: object) -> None:
         if not capabilities.reports_rates(metric):
             raise InputError(
-                f"The metric {name_of(metric)} cannot be weighted, so it needs the sampler plain."
-                f" With {name_of(sampler)}, only a metric that has `report_rates` can be measured,"
-                " and each row gives its share of ML errors."
+                f"The metric {name_of(metric)} does not work with importance sampling, so it needs"
+                f" the sampler plain. With {name_of(sampler)}, only a metric that has"
+                " `report_rates` can be measured, and each row gives its share of ML errors."
             )
 
     def resume(self, stored: Sequence[_Piece]) -> None:
