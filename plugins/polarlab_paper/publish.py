@@ -4,6 +4,8 @@ It is for maintainers, and is not API. In a checkout, and after
 `polarlab paper all --effort full --out DIR`:
 
     python -m polarlab_paper.publish DIR
+
+Without DIR, it only redraws the page and its pictures from what is shipped.
 """
 
 import sys
@@ -41,8 +43,6 @@ def page_end(lab: Lab) -> str:
 
 
 def publish(run: Path, docs: Path) -> None:
-    page = docs / "paper.md"
-    start = page.read_text(encoding="utf-8").partition(MARK)[0]
     experiments = [folder for folder in run.glob("counts/*") if folder.is_dir()]
     if missing := _archive.members().keys() - {folder.name for folder in experiments}:
         raise polarlab.InputError(
@@ -51,6 +51,12 @@ def publish(run: Path, docs: Path) -> None:
         )
     _archive.pack(experiments)
     _theory.write(_theory.PATH)
+    redraw(docs)
+
+
+def redraw(docs: Path) -> None:
+    page = docs / "paper.md"
+    start = page.read_text(encoding="utf-8").partition(MARK)[0]
     with tempfile.TemporaryDirectory() as scratch:
         lab = Lab(Path(scratch), simulates=False, shipped=True)
         figures = {file_name(number, "png"): figure(lab) for number, figure in FIGURES.items()}
@@ -71,10 +77,13 @@ def _shrink(picture: Path) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2 or not Path("docs/paper.md").exists():
+    if len(sys.argv) > 2 or not Path("docs/paper.md").exists():
         sys.exit(__doc__)
     try:
-        publish(Path(sys.argv[1]), Path("docs"))
+        if len(sys.argv) == 2:
+            publish(Path(sys.argv[1]), Path("docs"))
+        else:
+            redraw(Path("docs"))
     except polarlab.InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
