@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 import polarlab
 from polarlab import capabilities, limits
-from polarlab.maths import bit_channels
+from polarlab.maths import bit_channels, gf2
 from polarlab.maths.distributions import adapted_llrs, distributions_of
 from polarlab_constructions._designed import Designed
 
@@ -60,14 +60,8 @@ class MonteCarlo(Designed):
         half_errors = np.zeros(code.N, np.int64)
         step = max(1, _BITS_AT_ONCE // max(code.N, code.E))
         for first in range(0, frames, step):
-            words = _random_bits(min(step, frames - first), code.N, rng)
+            words = gf2.random_bits(rng, min(step, frames - first), code.N)
             sent = words if code.sent is None else words.take(code.sent, axis=1)
             llrs = code.mother_llrs(adapted_llrs(transmit, sent, rng))
             count_errors(np.ascontiguousarray(llrs), half_errors)
         return half_errors / 2
-
-
-def _random_bits(frames: int, N: int, rng: np.random.Generator) -> NDArray[np.uint8]:
-    """From the generator's raw words, which no numpy version changes."""
-    words = np.asarray(rng.bit_generator.random_raw(-(-frames * N // 64)), "<u8")
-    return np.unpackbits(words.view(np.uint8), count=frames * N).reshape(frames, N)

@@ -17,6 +17,7 @@ from polarlab._parts.crashes import labelled
 from polarlab._parts.interfaces import Bits, Channel, ChannelLike, CodeLike, Transmit
 from polarlab._parts.naming import spec_of
 from polarlab._parts.specs import single
+from polarlab.maths.gf2 import random_bits
 
 #: Raised whenever the same seed would give other messages, or another generator to a channel.
 REVISION = 1
@@ -88,12 +89,6 @@ def whole_seed(seed: int) -> int:
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer):
         raise InputError(f"The seed must be a whole number, not {seed!r}.")
     return int(seed)
-
-
-def random_bits(rng: np.random.Generator, frames: int, width: int) -> Bits:
-    """(frames, width) uniform bits, 64 from each output of the generator."""
-    words = rng.bit_generator.random_raw(-(-frames * width // 64)).astype("<u8", copy=False)
-    return np.unpackbits(words.view(np.uint8), count=frames * width).reshape(frames, width)
 
 
 def transmitter(code: Code, channel: Channel, sent: Sent | None) -> Transmit:

@@ -21,7 +21,8 @@ from polarlab._parts.interfaces import Bits, Channel, ChannelLike, CodeLike, Llr
 from polarlab._parts.naming import spec_of, values_of
 from polarlab._parts.quality import Quality
 from polarlab._parts.specs import expand
-from polarlab._traffic import Traffic, page_size, random_bits, whole_seed
+from polarlab._traffic import Traffic, page_size, whole_seed
+from polarlab.maths.gf2 import random_bits
 
 _MOST_LLRS = 1 << 30
 _PAGES = 6

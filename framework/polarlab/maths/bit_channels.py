@@ -13,6 +13,7 @@ from polarlab._codes.code import Code
 from polarlab._errors import unknown
 from polarlab._parts.interfaces import Channel
 from polarlab.maths import polar
+from polarlab.maths._copies import copies_sent
 from polarlab.maths._density import Density
 from polarlab.maths.distributions import Distributions, distributions_of
 
@@ -61,15 +62,6 @@ class BitChannels:
 def density_of(channel: Channel, code: Code) -> Density:
     """The LLR density of `channel` when it carries `code`, averaged over the sent positions."""
     return distributions_of(channel, code).average
-
-
-def copies_sent(code: Code) -> Floats:
-    """How often each mother position is sent: 0 if punctured, and infinity if shortened."""
-    if code.sent is None:
-        return np.ones(code.N)
-    copies = np.bincount(code.sent, minlength=code.N).astype(np.float64)
-    copies[code.shortened] = np.inf
-    return copies
 
 
 def checking_rows(code: Code) -> NDArray[np.bool_]:

@@ -18,6 +18,7 @@ from polarlab._codes.code import Code
 from polarlab._errors import InputError
 from polarlab._parts.interfaces import Bits, Channel, Llrs, Transmit
 from polarlab._parts.naming import name_of, spec_of
+from polarlab.maths._copies import copies_sent
 from polarlab.maths._density import Density
 from polarlab.maths._symbols import Symbols
 
@@ -68,18 +69,16 @@ class Distributions:
         >>> Distributions.alike(Density.gaussian(2), code).on_mother(code)[1].tolist()
         [[1.0, 2.0, 0.0, inf]]
         """
-        sent = np.arange(code.N) if code.sent is None else code.sent
-        segments = len(self.kinds) // len(sent)
-        by_segment = self.kinds[: segments * len(sent)].reshape(segments, len(sent))
+        length = code.N if code.sent is None else len(code.sent)
+        segments = len(self.kinds) // length
+        by_segment = self.kinds[: segments * length].reshape(segments, length)
         mixes, kinds = np.unique(np.sort(by_segment, axis=0), axis=1, return_inverse=True)
         densities = tuple(
             _mixture(self.densities, np.bincount(mix, minlength=len(self.densities)))
             for mix in mixes.T
         )
-        copies = np.zeros((len(densities), code.N))
-        np.add.at(copies, (kinds.ravel(), sent), 1)
-        copies[:, code.shortened] = np.inf
-        return densities, copies
+        copies = [copies_sent(code, kinds.ravel() == kind) for kind in range(len(densities))]
+        return densities, np.array(copies)
 
     def settled(self) -> Self:
         """These distributions, less the last bits of their numbers, in which machines differ."""

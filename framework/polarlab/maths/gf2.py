@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["null_space", "product", "rank", "row_reduce"]
+__all__ = ["null_space", "product", "random_bits", "rank", "row_reduce"]
 
 
 def row_reduce(
@@ -52,3 +52,9 @@ def product(left: ArrayLike, right: ArrayLike) -> NDArray[np.uint8]:
     """The matrix product. It goes through float32, which counts exactly to 2^24, for speed."""
     counts = np.asarray(left, np.float32) @ np.asarray(right, np.float32)
     return (counts.astype(np.int32) & 1).astype(np.uint8)
+
+
+def random_bits(rng: np.random.Generator, rows: int, columns: int) -> NDArray[np.uint8]:
+    """A matrix of uniform bits, from the generator's raw words, which no numpy version changes."""
+    words = np.asarray(rng.bit_generator.random_raw(-(-rows * columns // 64)), "<u8")
+    return np.unpackbits(words.view(np.uint8), count=rows * columns).reshape(rows, columns)
