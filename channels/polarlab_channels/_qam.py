@@ -132,4 +132,4 @@ class Qam(GaussianNoise):
 
         sigma = math.sqrt(self._variance(code, self._symbol_bits))
         fading = self._fading(code) if self.fading == "rayleigh" else None
-        return Modem(self._symbol_bits, self.order(code.E), sigma, fading, signal).transmit
+        return Modem(self._symbol_bits, self.order(code.E), sigma, fading, signal)

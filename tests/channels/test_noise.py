@@ -9,8 +9,10 @@ from scipy.special import logsumexp
 
 import polarlab
 from polarlab.compiled import kernel
-from polarlab.compiled.simd import store
+from polarlab.compiled.simd import lane_numbers, load, store
 from polarlab_channels._kernels import noise
+from polarlab_channels._kernels.demapper import Demapper
+from polarlab_channels._kernels.elementary import decay, logarithm
 from polarlab_channels._kernels.generator import LANES, draw_seed, next_words, start
 
 TAIL_END = math.sqrt(64 * math.log(2))
@@ -128,6 +130,41 @@ def test_qam_llrs_equal_a_sum_over_the_constellation(M, fading, esn0):
     ]
     assert np.mean(abs(points) ** 2) == pytest.approx(1)
     assert llrs == pytest.approx(np.transpose(exact), rel=1e-4, abs=1e-4)
+
+
+@pytest.mark.parametrize("axis_bits", [1, 2, 3, 4])
+@pytest.mark.parametrize("gain", [0.05, 0.5, 0.86, 1.3, 2.5, 6, 300])
+def test_the_terms_that_the_demapper_skips_change_no_bit(axis_bits, gain):
+    rng, size, gain = np.random.default_rng(axis_bits), 2**axis_bits, np.float32(gain)
+    places = rng.uniform(-size - 3, size + 3, 20_000)
+    places[::4] = np.rint(places[::4]) + rng.normal(size=5000) * 10 ** rng.uniform(-8, -2, 5000)
+    outputs = (places * gain).astype(np.float32)
+    received = np.array([np.pad(outputs, (0, LANES)), np.full(len(outputs) + LANES, gain)])
+    llrs = np.empty((len(outputs) // 2, 2 * axis_bits), np.float32)
+    Demapper(2 * axis_bits, np.arange(2 * axis_bits), float(gain))(received, llrs)
+
+    labels = np.arange(size)[:, None] >> np.arange(axis_bits) & 1
+    amplitudes = constellation(labels.repeat(2, axis=1)).real * math.sqrt(2 * (size**2 - 1) / 3)
+    labels, amplitudes = labels[amplitudes.argsort()], np.rint(np.sort(amplitudes), dtype="f4")
+    distances = (outputs - gain * amplitudes[:, None]) ** 2
+    for bit, label in enumerate(labels.T):
+        (to_zero, zero), (to_one, one) = (whole_sum(distances[label == value]) for value in (0, 1))
+        expected = (to_one - to_zero) / 2 + elementwise(zero / one, is_logarithm=True)
+        assert np.array_equal(llrs[:, 2 * bit : 2 * bit + 2].ravel(), expected)
+
+
+def whole_sum(distances):
+    """The least distance, and all the terms added in order, in float32."""
+    nearest = distances.min(axis=0)
+    return nearest, sum(elementwise((nearest - each) / 2, is_logarithm=False) for each in distances)
+
+
+@kernel
+def elementwise(values, is_logarithm):
+    for at in range(0, len(values), LANES):
+        x = load(values, at, lane_numbers(LANES))
+        store(values, at, logarithm(x) if is_logarithm else decay(x))
+    return values
 
 
 def constellation(labels):

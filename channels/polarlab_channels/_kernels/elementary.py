@@ -6,6 +6,8 @@ from polarlab.compiled import inline
 from polarlab.compiled.simd import Vector, as_floats, as_ints, greater, to_floats, to_ints
 
 _ONE, _ROOT_HALF = 0x3F800000, 0x3F3504F3  # float32 bit patterns
+#: `decay` stops at this exponent, which no sum notices.
+LEAST_EXPONENT = -40.0
 
 
 @inline
@@ -21,8 +23,8 @@ def logarithm(x: Vector) -> Vector:
 
 @inline
 def decay(x: Vector) -> Vector:
-    """e^x = 2^k e^r for x <= 0, with |r| <= ln(2) / 2. It stops at e^-40, which no sum notices."""
-    x = greater(x, -40.0)
+    """e^x = 2^k e^r for x <= 0, with |r| <= ln(2) / 2."""
+    x = greater(x, LEAST_EXPONENT)
     k = to_ints(x * (1 / math.log(2)) - 0.5)
     r = x - to_floats(k) * math.log(2)
     series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))))
