@@ -63,7 +63,7 @@ def _rankings(
         for rank, row in enumerate((row for row in crossings if row["bler"] == bler), 1):
             name = row["curve"]
             if row["value"] is None:
-                cells = ["", name, "-", "", _estimate(row, "")[1].replace("BLER ", "")]
+                cells = ["", name, "-", "", _estimate(row, "")[1]]
             else:
                 cells = [str(rank), name, _estimate(row, "")[0], *_gap_cells(gap_of.get(name))]
             rows.append(cells + _frame_cells(paired.get(name)))
@@ -133,7 +133,7 @@ def _estimate(row: Mapping[str, Any], sign: str) -> list[str]:
     """The value and the interval, with as many places as show two digits of its width."""
     if row["value"] is None:
         lowest = row["lowest_bler"]
-        return ["not crossed", f"lowest BLER {lowest:.2g}" if lowest else "no errors"]
+        return ["not crossed", f"lowest BLER {lowest:.3g}" if lowest else "no errors"]
     width = row["high"] - row["low"]
     places = max(1 - math.floor(math.log10(width)), 0) if 0 < width < math.inf else 3
     value, low, high = (
