@@ -172,7 +172,10 @@ BROKEN = [
         "finite",
     ),
     (decoder(lambda code, llrs: Decoded(hard(code, llrs))), "does not report a failed CRC"),
-    (decoder(lambda c, llrs: Decoded(hard(c, llrs), c.crc_ok(llrs < 0))), "failure on a noiseless"),
+    (
+        decoder(lambda c, llrs: Decoded(hard(c, llrs), c.crc_ok(llrs < 0))),
+        "noiseless frame as failed",
+    ),
     (decoder(lambda code, llrs: 1 / 0), "raises ZeroDivisionError"),
     (OnlyLong(), "refuses every case.*Not today"),
     (channel(lambda bits, rng: awgn(bits, rng).ravel()), "shape"),
