@@ -10,10 +10,22 @@ from numpy.typing import NDArray
 
 from polarlab.compiled import inline
 from polarlab.compiled._cache import short_loop_kernel
-from polarlab.compiled.simd import W, lane_numbers, load, pointer, rows, scalars, splat, store
+from polarlab.compiled.simd import (
+    Pointer,
+    Vector,
+    W,
+    lane_numbers,
+    lesser,
+    load,
+    pointer,
+    rows,
+    scalars,
+    splat,
+    store,
+)
 from polarlab.compiled.simd._lanewise import limited
 from polarlab.compiled.simd._memory import first_lane
-from polarlab.kit._scl import packed, spine, wide
+from polarlab.kit._scl import packed, rejoining, spine, wide
 from polarlab.kit._scl.schedule import Schedule
 from polarlab.kit._scl.steps import execute, mark_eligible
 from polarlab.kit._scl.work import (
@@ -46,22 +58,59 @@ class Findings(NamedTuple):
     rank: NDArray[np.int32]  # its place in the final list, from 1
     lowest_cut: NDArray[np.int32]  # no dropped path had a lower metric
     lowest_overflow: NDArray[np.int32]  # the same, but for the paths that a rule dropped
+    uncontested_from: NDArray[np.int32]  # a checkpoint: see rejoining.py
     list_words: NDArray[np.int32]  # (frames, L, words), or L = 0 if the list is not wanted
     list_metrics: NDArray[np.int32]
     list_passes: NDArray[np.bool_]  # whether a path is possible and passes the CRC
 
 
 @inline
-def _run(work: Work, schedule: Schedule, ceiling: int) -> None:
+def _start(work: Work, schedule: Schedule) -> int:
+    """Returns the number of the next step."""
     work.lowest_cut[0] = work.lowest_screened[0] = EMPTY
     work.layout.begin(work)
     work.rules.begin(work)
-    k = spine.descend(work, schedule.steps)
+    return spine.descend(work, schedule.steps)
+
+
+@inline
+def _advance(work: Work, step: Pointer, k: int) -> int:
+    """Do step number k, and return the number of the next."""
+    following = execute(work, step) or k + 1
+    work.rules.after_step(work, step)
+    return following
+
+
+@inline
+def _run_packed(work: Work, schedule: Schedule) -> Vector:
+    """Returns what `rejoining.uncontested_from` does."""
+    k, checkpoints = _start(work, schedule), 0
+    while k < len(schedule.steps):
+        step = pointer(schedule.steps[k])
+        if rejoining.is_checkpoint(step):
+            rejoining.take_notes(work, checkpoints)
+            checkpoints += 1
+        k = _advance(work, step, k)
+    mark_eligible(work, level_of(work.N), schedule.checks, POSSIBLE)
+    return rejoining.uncontested_from(work, checkpoints)
+
+
+@inline
+def _run_wide(work: Work, schedule: Schedule, findings: Findings, frame: int) -> bool:
+    """Returns False if the pass has rejoined an earlier one, whose findings then stand."""
+    ceiling, k = work.state[CEILING], _start(work, schedule)
+    to_go = findings.uncontested_from[frame] if findings.best[frame] == ceiling else rejoining.NEVER
     while k < len(schedule.steps) and work.layout.vectors(work):
         step = pointer(schedule.steps[k])
-        k = execute(work, step) or k + 1
-        work.rules.after_step(work, step)
+        if rejoining.is_checkpoint(step):
+            if to_go <= 0 and rejoining.has_rejoined(work, step, findings.words[frame]):
+                # In the part that is left out, every dropped path lies over the ceiling.
+                work.lowest_cut[0] = lesser(work.lowest_cut[0], ceiling + 1)
+                return False
+            to_go -= 1
+        k = _advance(work, step, k)
     mark_eligible(work, level_of(work.N), schedule.checks, min(ceiling, POSSIBLE))
+    return True
 
 
 @inline
@@ -132,10 +181,12 @@ def packed_pass(arithmetic: ModuleType, rules: ModuleType) -> Callable[..., None
             for k in range(width):
                 work.starts[k] = frames[min(first + min(k, together - 1), len(frames) - 1)] * N
             load_lanes(pointer(llrs), work.starts, width, N, root)
-            _run(work, schedule, EMPTY)
+            work.candidates[0] = _run_packed(work, schedule)
             for k in range(min(together, len(frames) - first)):
-                _report(work, _PACKED_LANES, k * group, L, findings, frames[first + k])
-                _report_cuts(work, k * group, L, findings, frames[first + k])
+                frame = frames[first + k]
+                _report(work, _PACKED_LANES, k * group, L, findings, frame)
+                _report_cuts(work, k * group, L, findings, frame)
+                findings.uncontested_from[frame] = scalars(work.candidates)[k * group]
 
     return short_loop_kernel(scl_packed, lambda: wide_pass(arithmetic, rules))
 
@@ -179,8 +230,9 @@ def wide_pass(arithmetic: ModuleType, rules: ModuleType) -> Callable[..., None]:
         )
         for k in range(len(frames)):
             open_frame(work, llrs, frames[k], L, ceilings[k])
-            _run(work, schedule, ceilings[k])
-            _report(work, W, 0, work.state[ALIVE], findings, frames[k])
+            if _run_wide(work, schedule, findings, frames[k]):
+                _report(work, W, 0, work.state[ALIVE], findings, frames[k])
+                findings.uncontested_from[frames[k]] = rejoining.NEVER
             _report_cuts(work, 0, W, findings, frames[k])
 
     return short_loop_kernel(scl_wide, lambda: packed_pass(arithmetic, rules))

@@ -16,7 +16,8 @@ from polarlab.kit.lanes.llrs import Llrs
 def blank_findings(frames: int, N: int, listed: int = 0) -> Findings:
     """Findings for a batch, with room for `listed` whole paths of each frame."""
     words = -(-N // 32)
-    best, equals, rank, lowest_cut, lowest_overflow = np.full((5, frames), work.EMPTY, np.int32)
+    numbers = np.full((6, frames), work.EMPTY, np.int32)
+    best, equals, rank, lowest_cut, lowest_overflow, uncontested_from = numbers
     return Findings(
         np.zeros((frames, words), np.int32),
         best,
@@ -24,6 +25,7 @@ def blank_findings(frames: int, N: int, listed: int = 0) -> Findings:
         rank,
         lowest_cut,
         lowest_overflow,
+        uncontested_from,
         np.zeros((frames, listed, words), np.int32),
         np.full((frames, listed), work.EMPTY, np.int32),
         np.zeros((frames, listed), bool),

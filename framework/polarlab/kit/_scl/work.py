@@ -58,6 +58,7 @@ class Work(NamedTuple):
     lowest_cut: Rows  # one vector: the least metrics of the paths for which there was no room
     lowest_screened: Rows  # with `lowest_cut`, the same of all the paths that were dropped
     vacancies: Rows  # one vector of the packed layout: LEAST in a group's spare lanes, else EMPTY
+    notes: Rows  # three vectors for each checkpoint: see rejoining.py
     state: Pointer
     starts: Pointer  # for each of the vector's frames, where its LLRs start
     columns: Pointer
@@ -122,6 +123,7 @@ class Buffers(NamedTuple):
     maps: NDArray[np.int32]
     pending: NDArray[np.int32]
     paths: NDArray[np.int32]
+    notes: NDArray[np.int32]
     state: NDArray[np.int64]
 
 
@@ -134,6 +136,7 @@ def allocate(N: int, schedule: Schedule, lanes: int, capacity: int) -> Buffers:
         aligned(row * 2 * levels, np.int32),
         aligned((2 * row + lanes) * schedule.columns.shape[1], np.int32),
         aligned(4 * row + 5 * lanes + 16, np.int32),
+        aligned(3 * lanes * (N // 32), np.int32),
         np.zeros(8 + lanes, np.int64),
     )
 
@@ -168,6 +171,7 @@ def open_work(
         paths,
         paths + 1,
         paths + 2,
+        rows(buffers.notes, like),
         pointer(buffers.state),
         pointer(buffers.state[8:]),
         pointer(schedule.columns),
