@@ -20,7 +20,7 @@ from polarlab.kit.lanes.llrs import Llrs
 
 _WORTHWHILE = 0.3  # the share of frames that the first list must help, as it costs up to a quarter
 _REST = 32  # batches to go without it when it does not
-_EASY, _HARD = 0.25, 0.5  # shares of unsettled frames at which the first list halves, and doubles
+_EASY, _HARD = 0.25, 0.5  # shares of unserved frames at which the first list halves, and doubles
 _DOUBTFUL = 0.25  # the share of unsettled frames that try a second list before a long one
 
 
@@ -37,6 +37,8 @@ class Ladder:
         self._passes, self._L, self._first = passes, L, _first_size(L, smallest)
         self._second = min(max(L // 16, 16), 256) if L >= 128 else 0
         self._takes_ceiling = not passes.packs(L)
+        # An answer that passes a CRC is nearly always right, so no longer list would lower it.
+        self._trusts_answers = self._takes_ceiling and len(passes.schedule.checks) > 0
         self._size, self._resting = self._first, 0
 
     def climb(self, llrs: Llrs, findings: Findings) -> None:
@@ -65,23 +67,31 @@ class Ladder:
 
         size = self._size
         frames = unsettled_after(size, frames)
-        unsettled = len(frames) / max(len(llrs), 1)
-        # Where one short list settles most frames, twice that list settles most of the rest.
-        while unsettled <= _HARD and size < self._first and len(frames):
+        unsettled = unserved = len(frames) / max(len(llrs), 1)
+        if self._trusts_answers:
+            unserved = np.count_nonzero(ceilings == NO_CEILING) / max(len(llrs), 1)
+        while size < self._first:
+            # Where one short list settles most frames, twice that list settles most of the rest.
+            chosen = frames if unsettled <= _HARD else frames[ceilings[frames] == NO_CEILING]
+            if not len(chosen) or unserved > _HARD:
+                break
             size *= 2
-            frames = unsettled_after(size, frames)
+            frames = unsettled_after(size, chosen)
         if self._second and len(frames):
             frames = unsettled_after(self._second, _most_doubtful(frames, findings))
         unhelped = np.count_nonzero(ceilings == NO_CEILING) if self._takes_ceiling else len(frames)
         if len(llrs) >= 16:
-            self._adapt(unsettled, 1 - unhelped / len(llrs))
+            self._adapt(unserved, 1 - unhelped / len(llrs))
         return frames
 
-    def _adapt(self, unsettled: float, helped: float) -> None:
-        """Choose the next batch's first list from these shares of this batch's frames."""
-        if unsettled < _EASY:
+    def _adapt(self, unserved: float, helped: float) -> None:
+        """Choose the next batch's first list from these shares of this batch's frames.
+
+        A list serves a frame if it settles it, or if it gives it a ceiling that can be trusted.
+        """
+        if unserved < _EASY:
             self._size = max(self._size // 2, 1)
-        elif unsettled > _HARD and self._size < self._first:
+        elif unserved > _HARD and self._size < self._first:
             self._size *= 2
         elif helped < _WORTHWHILE:
             self._resting = _REST
