@@ -10,6 +10,8 @@ import polarlab
 from cases import all_messages, integer_llrs, noisy_llrs, random_code
 from polarlab import kit
 from polarlab.kit import plain
+from polarlab.kit._scl import rejoining
+from polarlab.kit._scl.passes import blank_findings
 
 MARGIN = 1e-3  # the epsilon of docs/conventions.md
 
@@ -100,6 +102,24 @@ def test_the_ceiling_changes_no_decision(arithmetic, spec, channel, L, frames):
     eligible = code.crc_ok(final.codewords) & np.isfinite(final.metrics)
     assert (best.codewords == final.codewords[np.arange(frames), eligible.argmax(axis=1)]).all()
     assert (best.failed == ~eligible.any(axis=1)).all()
+    assert (best.unique == final.unique).all()
+    assert (best.rank == 1 + eligible.argmax(axis=1)).all()
+
+
+@pytest.mark.parametrize("channel", ["biawgn:ebn0=1", "bsc:p=0.04"])
+def test_a_pass_ends_early_only_on_the_short_lists_own_path(channel):
+    """The longer list here often loses the shorter one's answer, and keeps one other path."""
+    code, frames = polarlab.code("pw:N=256,K=178,E=228,matching=puncture"), np.arange(2000)
+    llrs, passes = polarlab.frames(code, channel, 1, range(2000)).llrs, kit.scl(code, 17)._passes
+    early, whole = blank_findings(2000, code.N), blank_findings(2000, code.N)
+    passes.run(llrs, frames, 2, early)
+    ceilings = early.best.copy()
+    for findings in (early, whole):
+        passes.run(llrs, frames, 17, findings, ceilings)
+    assert (early.uncontested_from < rejoining.NEVER).sum() > 100
+    assert (whole.best > ceilings).any()
+    assert (early.best == whole.best).all()
+    assert (early.words == whole.words)[whole.best <= ceilings].all()
 
 
 @pytest.mark.parametrize("L", [8, 32, 128])
