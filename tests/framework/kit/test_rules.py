@@ -1,5 +1,7 @@
 """Variants of SCL against their twins, which call the same rules as plain Python."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ import polarlab
 from cases import all_messages, integer_llrs, random_code
 from polarlab import kit
 from polarlab.kit import plain
-from polarlab.kit._rules import hard_decisions
+from polarlab.kit._rules import growth, hard_decisions
 from polarlab.kit._rules.symbols import Graph
 from polarlab.kit._rules.tracing import Formulas
 from polarlab.kit._scl.parity import early_checks
@@ -86,6 +88,10 @@ def threshold(margin):
     return kit.Rules(survives=lambda metric, best: metric <= best + margin)
 
 
+def clipped(metric, llr, bit):
+    return metric + min(kit.penalty_min_sum(llr, bit), 6)
+
+
 def limited_forks(size, parity):
     return None if size == 8 else 3 - parity + size // 32
 
@@ -99,6 +105,7 @@ VARIANTS = {
     "threshold": lambda N: threshold(N / 16),
     "saturating": lambda N: kit.Rules(llr_limit=9 + N // 8, metric_limit=3 + N // 4),
     "steering alone": lambda N: None,
+    "clipped": lambda N: kit.Rules(extend=clipped),
 }
 
 
@@ -136,9 +143,9 @@ def assert_equals_twin(code, llrs, L, rules, rng=None):
 
 
 def cases(names, packed, wide):
-    """Each layout of a variant takes seconds to compile, so two variants' wide ones are slow."""
+    """Each layout of a variant takes seconds to compile, so some variants' wide ones are slow."""
     for name in names:
-        marks = pytest.mark.slow if name in ("frozen bits", "skipping") else ()
+        marks = pytest.mark.slow if name in ("frozen bits", "skipping", "clipped") else ()
         yield name, packed
         yield pytest.param(name, wide, marks=marks)
 
@@ -214,8 +221,33 @@ def test_free_nodes_are_skipped_only_if_no_rule_can_tell(rules, skips):
 
 
 @pytest.mark.parametrize(
+    ("extend", "only_adds"),
+    [
+        (lambda metric, llr, bit: metric + min(max(llr if bit else -llr, 0), 20), True),
+        (lambda metric, llr, bit: metric + abs(llr) / 2 if bit != (llr < 0) else metric, True),
+        (lambda metric, llr, bit: math.log1p(math.exp(llr * (2 * bit - 1))) + metric, True),
+        (lambda metric, llr, bit: max(metric, kit.penalty_exact(llr, bit)), True),
+        (lambda metric, llr, bit: metric + round(kit.penalty_min_sum(llr, bit) * 0.75), True),
+        (lambda metric, llr, bit: metric + kit.penalty_min_sum(llr, bit) - 0.1, False),
+        (lambda metric, llr, bit: metric + kit.penalty_min_sum(llr, bit) * -1, False),
+        (lambda metric, llr, bit: metric + min(abs(llr), -1), False),
+        (lambda metric, llr, bit: metric + (llr if bit else 0), False),
+        (lambda metric, llr: min(metric + abs(llr), 30), False),
+        (lambda metric, llr: 0.9 * metric + abs(llr), False),
+        (lambda metric, llr: metric + math.log(0.5 + abs(llr)), False),
+        (lambda metric, llr: metric + abs(llr) / -2, False),
+        (lambda metric, carried: metric + carried, False),
+        (lambda llr: abs(llr), False),
+    ],
+)
+def test_a_metric_is_taken_to_grow_only_if_it_must(extend, only_adds):
+    formulas = Formulas(kit.Rules(extend=extend, carry=lambda llr: llr), Graph(8))
+    assert growth.is_at_least_metric(*formulas.results["extend"]) == only_adds
+
+
+@pytest.mark.parametrize(
     ("name", "L"),
-    list(cases(["skipping", "frozen bits", "nodes", "drop", "saturating", "threshold"], 7, 24)),
+    list(cases([name for name in VARIANTS if name not in ("every seam", "steering alone")], 7, 24)),
 )
 def test_the_ceiling_changes_no_decision_of_a_variant(name, L):
     code = polarlab.code("pw:N=128,K=56,crc=6,partitions=2,dynamic=random")

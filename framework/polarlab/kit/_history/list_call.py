@@ -17,7 +17,7 @@ from polarlab.kit._history.course import Course
 from polarlab.kit._history.reading import Reader
 from polarlab.kit._scl.schedule import Words, unpack
 from polarlab.kit._scl.work import NO_CEILING, POSSIBLE
-from polarlab.kit._variants import events, shortcuts
+from polarlab.kit._variants import events
 from polarlab.kit._variants.history import BRIEF, FULL, History
 from polarlab.kit._variants.variant import Variant
 from polarlab.kit.lanes.llrs import aligned, batch_and_units
@@ -118,7 +118,7 @@ class ListCall:
         """
         rules = self.decoder._rules
         ceilings = np.full(len(rows), NO_CEILING if rules._sees_scale else POSSIBLE, np.int32)
-        if self.best is None or not (only_ahead and shortcuts.takes_ceiling(rules)):
+        if self.best is None or not (only_ahead and self.variant.takes_ceiling):
             return ceilings
         # Bit by bit, the same metric rounds a little differently.
         final = (self.best[rows].view(np.float32) * np.float32(1.001) + np.float32(0.1)).view(

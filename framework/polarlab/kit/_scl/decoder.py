@@ -168,7 +168,7 @@ class SclDecoder:
             variant = self._variant = self._variant.up_to_date()
             aids = variant.aids_for(llrs, steering, counts_paths=counts) if steering else None
             passes.aids, passes.rules = aids, variant.module if aids else textbook
-            if listed or counts or shifted or not shortcuts.takes_ceiling(self._rules):
+            if listed or counts or shifted or not variant.takes_ceiling:
                 passes.run(batch, np.arange(len(batch)), self._L, findings)
             else:
                 self._ladder.climb(batch, findings)

@@ -6,8 +6,8 @@
   `minima`, with a `carry` or `survives` that can tell one hard decision from another, and with
   steering or a check within the node. A list that is not full allows them only if `survives` is a
   threshold on the metric, in min-sum with no limit.
-- The metric ceiling is off with `extend`, `settle`, `sums`, `minima`, `shifts`, `flipped` or
-  `cost`.
+- The metric ceiling is off with `settle`, `sums`, `minima`, `shifts`, `flipped` or `cost`, and with
+  an `extend` that might lower a metric.
 - A frame whose LLRs have one magnitude is scaled to 1 only if there is no limit, and no rule but
   `forks`.
 """
@@ -15,7 +15,9 @@
 import numbers
 
 from polarlab._errors import InputError
+from polarlab.kit._rules import growth
 from polarlab.kit._rules.rules import Rules
+from polarlab.kit._rules.tracing import Formulas
 from polarlab.kit._scl.schedule import Forks
 
 
@@ -43,9 +45,14 @@ def skips_last_forks(rules: Rules) -> bool:
     return rules._given.keys() <= {"f", "g"}
 
 
-def takes_ceiling(rules: Rules) -> bool:
+def takes_ceiling(rules: Rules, formulas: Formulas) -> bool:
     """Whether metrics only grow, and nothing hangs on the worse paths. See ladder.py."""
-    return not any((rules.extend, rules.settle, rules.sums, rules.minima))
+    if rules.settle or rules.sums or rules.minima:
+        return False
+    if rules.extend:
+        # A fork within a whole node takes a difference of the rule's answers.
+        return not rules.forks and growth.is_at_least_metric(*formulas.results["extend"])
+    return True
 
 
 def forks(rules: Rules, N: int) -> Forks | None:

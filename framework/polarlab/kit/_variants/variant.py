@@ -24,7 +24,12 @@ from polarlab.kit._variants import aids, arithmetic, checks, nodes, reports, sat
 from polarlab.kit._variants.aids import Aids
 from polarlab.kit._variants.events import Events
 from polarlab.kit._variants.history import NO_HISTORY, History
-from polarlab.kit._variants.shortcuts import own_arithmetic, skips_free_nodes, skips_last_forks
+from polarlab.kit._variants.shortcuts import (
+    own_arithmetic,
+    skips_free_nodes,
+    skips_last_forks,
+    takes_ceiling,
+)
 
 _AT_FORKS = ("carry", "survives", "sums", "minima")
 
@@ -72,6 +77,7 @@ class Variant:
         self._may_skip = skips_free_nodes(rules) and hard_decisions.go_unnoticed(
             rules, self._code.N
         )
+        self.takes_ceiling = takes_ceiling(rules, formulas)
         self._scratch = aids.allocate(self._L, len(self._start), self.sums + self.minima)
         members = (
             self._flags()
