@@ -76,7 +76,7 @@ class PreparedAdaptiveScl:
         by_sc = self._first.from_received(llrs)
         if by_sc is None:
             return None
-        return self._with_lists(by_sc, lambda frames: self._code.mother_llrs(llrs[frames]))
+        return self._with_lists(by_sc, lambda frames: self._code.mother_llrs(llrs.take(frames, 0)))
 
     def _with_lists(
         self, by_sc: polarlab.Decoded, mother_llrs_of: Callable[[NDArray[np.int64]], Llrs]

@@ -191,8 +191,8 @@ class Traffic:
         code, generators = self.code, self._seeded(numbers)
         if self._sent is None:
             messages = self._random_bits(generators, code.K)
-            codewords = code.mother_codewords(messages)
-            sent = rate_matching.select(code, codewords)
+            codewords, slices = code._encoded(messages)
+            sent = rate_matching.select(code, codewords, slices)
         else:
             sent = self._other_bits(generators, self._sent)
             messages = np.zeros((len(sent), code.K), np.uint8)
@@ -210,9 +210,7 @@ class Traffic:
             options = {"out": page} if self._writes_mother else {}
             received = self._received(sent[at : at + size], rng, **options)
             if not np.may_share_memory(received, page):
-                with np.errstate(over="ignore"):
-                    received = np.asarray(received, np.float32)
-                rate_matching.combine_into(code, received, page)
+                rate_matching.combine_into(code, rate_matching.as_floats(received), page)
         return mother
 
     def _other_bits(self, generators: Generators, sent: Sent) -> Bits:

@@ -73,18 +73,21 @@ class Code(Layout):
 
     def encode(self, messages: ArrayLike) -> Bits:
         """K message bits to the E bits that are sent."""
-        return rate_matching.select(self, self.mother_codewords(messages))
+        return rate_matching.select(self, *self._encoded(messages))
 
     def mother_codewords(self, messages: ArrayLike) -> Bits:
         """K message bits to N mother bits for each segment, side by side."""
+        return self._encoded(messages)[0]
+
+    def _encoded(self, messages: ArrayLike) -> tuple[Bits, NDArray[np.uint64]]:
+        """The mother codewords, and their blocks as the encoder's slices."""
         bits = _bits(messages, self.K, "A message")
-        blocks = rate_matching.split(self, bits.reshape(-1, self.K))
-        return self._encoder.encode(blocks).reshape(*bits.shape[:-1], self.segments * self.N)
+        words, slices = self._encoder.encode(rate_matching.split(self, bits.reshape(-1, self.K)))
+        return words.reshape(*bits.shape[:-1], self.segments * self.N), slices
 
     def mother_llrs(self, llrs: ArrayLike) -> NDArray[np.float32]:
         """E received LLRs to N for each segment: punctured 0, shortened +inf, repeats summed."""
-        with np.errstate(over="ignore"):
-            received = np.asarray(llrs, np.float32)
+        received = rate_matching.as_floats(llrs)
         if received.shape[-1:] != (self.E,):
             raise InputError(f"A frame has {self.E} LLRs, but the shape is {received.shape}.")
         return rate_matching.combine(self, received)

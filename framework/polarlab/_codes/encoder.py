@@ -13,6 +13,8 @@ from polarlab._codes.layout import Layout
 
 def to_slices(bits: Bits) -> Slices:
     """(frames, n) bits to (groups, n) words, each of which holds one bit of 64 frames."""
+    if len(bits) == 1:  # the kernel would take as long as for 64
+        return (bits != 0).astype(np.uint64, order="C")
     planes = np.empty((-(-len(bits) // FRAMES_IN_WORD), bits.shape[1], 8), np.uint8)
     kernels.slice_frames(bits if bits.flags.carray else bits.copy(), planes)
     return planes.view(np.uint64).reshape(planes.shape[:2])
@@ -101,8 +103,8 @@ class Encoder:
         rows = zip(self.code.information.tolist(), matrix, strict=True)
         return Constraints({self.code.N + i: sources[row == 1] for i, row in rows})
 
-    def encode(self, messages: Bits) -> Bits:
-        """(frames, K) messages to (frames, N) mother codewords."""
+    def encode(self, messages: Bits) -> tuple[Bits, Slices]:
+        """(frames, K) messages to (frames, N) mother codewords, and the same as slices."""
         sliced = to_slices(messages)
         word = np.zeros((len(sliced), self.code.N), np.uint64)
         word[:, self.message_at] = sliced
@@ -115,7 +117,7 @@ class Encoder:
             u = self._systematic_u(word) if self.code.systematic else self._convolved(word)
         _add(u, self.code.constraints)
         kernels.transform(u)
-        return from_slices(u, self.everywhere, len(messages))
+        return from_slices(u, self.everywhere, len(messages)), u
 
     def _convolved(self, v: Slices) -> Slices:
         # From the last bit back, so that every sum still reads v. `read` goes the other way.

@@ -1,9 +1,13 @@
 """The encoder's kernels. They work on bit slices: one word holds one bit of 64 frames."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from polarlab.compiled import inline, kernel
+from polarlab.compiled.simd import Pointer, lane_numbers, pointer
+from polarlab.compiled.simd import rows as vectors_of
 
 FRAMES_IN_WORD = 64
 
@@ -64,26 +68,36 @@ def add_sums(slices: Slices, rows: Indices, starts: Indices, sources: Indices) -
 
 
 @inline
-def _butterflies(words: Slices, half: int) -> None:
-    for start in range(0, len(words), 2 * half):
-        for i in range(half):
-            words[np.uint64(start + i)] ^= words[np.uint64(start + half + i)]
+def _one_stage(words: Pointer, N: int, half: int) -> None:
+    for start in range(0, N, 2 * half):
+        for i in range(start, start + half):
+            words[i] ^= words[i + half]
+
+
+@inline
+def _two_stages(words: Any, N: int, step: int) -> None:
+    """Those of the distances `step` and 2 `step`, in one pass over single words or over vectors."""
+    for start in range(0, N, 4 * step):
+        for i in range(start, start + step):
+            a, b, c, d = words[i], words[i + step], words[i + 2 * step], words[i + 3 * step]
+            words[i], words[i + step], words[i + 2 * step] = a ^ b ^ c ^ d, b ^ d, c ^ d
 
 
 @kernel
 def transform(slices: Slices) -> None:
     """The polar transform, in place."""
-    for words in slices:
-        # Constant distances let the compiler unroll the short inner loops.
-        _butterflies(words, 1)
-        if len(words) > 2:
-            _butterflies(words, 2)
-        if len(words) > 4:
-            _butterflies(words, 4)
-        half = 8
-        while half < len(words):
-            _butterflies(words, half)
-            half *= 2
+    N = slices.shape[1]
+    for group in range(len(slices)):
+        words, done = pointer(slices[group]), 1
+        if N >= 4:
+            _two_stages(words, N, 1)
+            done = 4
+        fours = vectors_of(words, lane_numbers(8))  # a word takes two lanes
+        while 4 * done <= N:
+            _two_stages(fours, N >> 2, done >> 2)
+            done *= 4
+        if done < N:
+            _one_stage(words, N, done)
 
 
 @kernel

@@ -31,3 +31,11 @@ def test_both_directions_equal_a_loop_over_the_sent_bits(name, frames):
             before = expected[:, place]
             expected[:, place] = np.where(before == -llr, 0, before + llr)
     assert code.mother_llrs(llrs).tobytes() == expected.tobytes()
+
+
+@pytest.mark.parametrize("name", SENT)
+def test_each_segment_is_recovered_as_a_block_whatever_the_padding(name):
+    code = Code(N, np.arange(60, N), sent=SENT[name], segments=3, padding=2)
+    llrs = np.random.default_rng(2).normal(size=(7, code.E)).astype(np.float32)
+    blocks = code.block.mother_llrs(llrs[:, :-2].reshape(21, -1))
+    assert np.array_equal(code.mother_llrs(llrs), blocks.reshape(7, -1))

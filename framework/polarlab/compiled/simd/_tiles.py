@@ -86,21 +86,22 @@ def transpose(_: Any, source: Any, starts: Any, target: Any, stride: Any, bound:
 
     With int8 or int16, i runs over 16 bytes, and k over a register. In place of a stride, a
     `pointer` may give each i its own offset in the target. Returns whether any float was NaN,
-    or reached the bound.
+    or reached the bound. With the bound None, every number is copied as it is.
     """
     register = VectorType(stored_element(source.dtype), _shape(source.dtype)[0])
     has_offsets = isinstance(stride, types.CPointer)
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        bounds, rows = broadcast(context, builder, values[4], bound, register), []
+        rows, is_bounded = [], not isinstance(bound, types.NoneType)
+        bounds = broadcast(context, builder, values[4], bound, register) if is_bounded else None
         for i, row in enumerate(_tile(builder, source.dtype, values[0], values[1])):
             if has_offsets:
                 offset = builder.load(builder.gep(values[3], [_INT64(i)]))
             else:
                 offset = builder.mul(_INT64(i), values[3])
             place = builder.bitcast(builder.gep(values[2], [offset]), register.llvm.as_pointer())
-            builder.store(bounded(builder, row, bounds), place, align=1)
+            builder.store(bounded(builder, row, bounds) if is_bounded else row, place, align=1)
             rows.append(row)
-        return _any_reaches(builder, rows, bounds)
+        return _any_reaches(builder, rows, bounds) if is_bounded else ir.IntType(1)(0)
 
     return types.boolean(source, starts, target, stride if has_offsets else types.intp, bound), emit

@@ -15,11 +15,11 @@ from polarlab.kit._cost import Cost
 from polarlab.kit._history import calls
 from polarlab.kit._history.list_call import ListCall
 from polarlab.kit._scl.decoder import SclDecoder, is_unique
-from polarlab.kit._scl.kernels import Frames
+from polarlab.kit._scl.kernels import Findings, Frames
 from polarlab.kit._scl.passes import blank_findings
 from polarlab.kit._scl.schedule import unpack
 from polarlab.kit._scl.work import EMPTY
-from polarlab.kit.lanes.llrs import as_batch
+from polarlab.kit.lanes.llrs import Llrs, as_batch
 
 
 class AdaptiveSclDecoder:
@@ -47,18 +47,24 @@ class AdaptiveSclDecoder:
         self._stages = [SclDecoder(self._code, L, arithmetic) for L in sizes]
         self._longest = max(self._stages, key=lambda stage: stage._L)
         self._passes = self._longest._new_passes(bit_by_bit=False)
+        self._findings = blank_findings(1, self._code.N)
         self._lock = threading.Lock()  # kernels release the GIL, and there is one set of buffers
 
     def __call__(self, llrs: ArrayLike, *, cost: bool = False) -> Decoded:
         """Decode (frames, N) LLRs. The counters are the `list_size` at which each frame stopped
         and, if it is asked for, the `cost` of all its passes."""
         batch = as_batch(llrs, self._code.N, to_unit=self._longest._to_unit)
-        findings, frames = blank_findings(len(batch), self._code.N), np.arange(len(batch))
-        counters = {"list_size": np.empty(len(batch), np.int64)}
+        with self._lock:
+            if len(self._findings.best) != len(batch):
+                self._findings = blank_findings(len(batch), self._code.N)
+            return self._decode(llrs, batch, self._findings, cost)
+
+    def _decode(self, llrs: ArrayLike, batch: Llrs, findings: Findings, cost: bool) -> Decoded:
+        """The first pass takes every frame, so it leaves nothing of earlier `findings`."""
+        frames, counters = np.arange(len(batch)), {"list_size": np.empty(len(batch), np.int64)}
         for stage in self._stages:
-            with self._lock:
-                # A frame by itself would leave most lanes of the packed layout idle.
-                self._passes.run(batch, frames, stage._L, findings, wide=len(frames) == 1)
+            # A frame by itself would leave most lanes of the packed layout idle.
+            self._passes.run(batch, frames, stage._L, findings, wide=len(frames) == 1)
             if recording := calls.ongoing.get():
                 given, words = np.asarray(llrs)[frames], findings.words[frames]
                 recording.calls.append(ListCall(stage, stage._variant, given, None, words))
