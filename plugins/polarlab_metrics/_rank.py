@@ -38,7 +38,7 @@ class Rank:
 
     def count_ranks(self, ranks: np.ndarray) -> dict[str, Any]:
         """The counts of (frames, information bits) places, where 0 means lost."""
-        worst = ranks[ranks[:, -1] > 0].max(axis=1, initial=1)
+        worst = ranks.max(axis=1, initial=1)[ranks[:, -1] > 0]
         histogram = np.bincount(np.searchsorted(_SIZES, worst), minlength=len(_SIZES))
         return {"histogram": histogram, "lost": len(ranks) - len(worst)}
 

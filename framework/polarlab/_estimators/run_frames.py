@@ -21,6 +21,8 @@ from polarlab._parts.interfaces import Decoded
 from polarlab._results.identity import with_nested
 from polarlab._traffic import Frames
 
+_ANSWER_FIELDS = attrs.fields(Decoded)
+
 
 class Judged(NamedTuple):
     """Some frames, the decoder's answer, and which of them are block errors."""
@@ -79,11 +81,11 @@ def decoded_rows(decoded: Decoded, rows: slice | NDArray[np.int64]) -> Decoded:
     """The decoder's answer for some of its frames."""
 
     def taken(member: Any) -> Any:
-        if isinstance(member, Mapping):
-            return {name: values[rows] for name, values in member.items()}
-        return None if member is None else member[rows]
+        if isinstance(member, np.ndarray):
+            return member[rows]
+        return None if member is None else {name: values[rows] for name, values in member.items()}
 
-    return Decoded(*map(taken, attrs.astuple(decoded, recurse=False)))
+    return Decoded(*(taken(getattr(decoded, field.name)) for field in _ANSWER_FIELDS))
 
 
 def _rows(judged: Judged, rows: NDArray[np.int64]) -> Judged:

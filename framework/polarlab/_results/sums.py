@@ -115,6 +115,8 @@ def _number(value: Any) -> Any:
 
 def plain(value: Any) -> Any:
     """What a part reported, in the types of strict JSON. NaN and infinities become None."""
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return value  # reports hold long lists of these, and the tests below are slow
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

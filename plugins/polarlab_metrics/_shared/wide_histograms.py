@@ -6,6 +6,7 @@ run of 32 bins has a key of its own, which appears only once one of them is used
 """
 
 import collections
+import functools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -27,7 +28,7 @@ def count(name: str, values: NDArray[Any]) -> dict[str, Any]:
         # Most decoders do the same work on every frame, and then one frame stands for all.
         return {
             key: value if key.endswith(_MAXIMUM) else value * len(values)
-            for key, value in count(name, values[:1]).items()
+            for key, value in _count_one(name, values[0]).items()
         }
     total: float
     if values.dtype.kind == "f":
@@ -57,6 +58,11 @@ def count(name: str, values: NDArray[Any]) -> dict[str, Any]:
         if run * _RUN >= _BINS_OF_A_WIDTH:
             counts[f"{name} {run}{_MAXIMUM}"] = ends[:, k * _RUN : (k + 1) * _RUN]
     return counts
+
+
+@functools.lru_cache(maxsize=256, typed=True)
+def _count_one(name: str, value: np.integer) -> dict[str, Any]:
+    return count(name, np.array([value]))
 
 
 def _mirrored(patterns: NDArray[np.int64]) -> NDArray[np.int64]:

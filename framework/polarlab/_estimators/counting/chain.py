@@ -127,6 +127,7 @@ class Chain:
         piece.counters = {name: counter_sum(v) for name, v in decoded.counters.items()}
         tally.extend(piece)
         for sums in self._sums.values():
+            step = self._page_size if sums.has_floats else stop - start
             with self.link.blame("metric", sums.metric, range(start, stop)):
-                for first in range(start, stop, self._page_size):
-                    sums.add(batch, first, min(first + self._page_size, stop))
+                for first in range(start, stop, step):
+                    sums.add(batch, first, min(first + step, stop))

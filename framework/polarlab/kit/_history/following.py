@@ -183,7 +183,7 @@ def _entropy(paths: _List, spare: Pointer, sums: Pointer) -> float:
     store(sums, 0, weights)
     store(sums, _SUM_LANES, moments)
     weight = moment = 0.0
-    for lane in range(_SUM_LANES):
+    for lane in range(min(alive, _SUM_LANES)):
         weight, moment = weight + sums[lane], moment + sums[_SUM_LANES + lane]
     return (math.log(weight) + moment / weight) / math.log(2) if alive else 0.0
 

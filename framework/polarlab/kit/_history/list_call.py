@@ -20,7 +20,7 @@ from polarlab.kit._scl.work import NO_CEILING, POSSIBLE
 from polarlab.kit._variants import events
 from polarlab.kit._variants.history import BRIEF, FULL, History
 from polarlab.kit._variants.variant import Variant
-from polarlab.kit.lanes.llrs import aligned, batch_and_units
+from polarlab.kit.lanes.llrs import CERTAIN, aligned, batch_and_units
 from polarlab.maths.polar import transform
 
 if TYPE_CHECKING:
@@ -88,15 +88,16 @@ class ListCall:
         self, rows: Rows, sent: Bits, reach: float, seen: Observations
     ) -> NDArray[np.int64]:
         decoder, N = self.decoder, self.code.N
-        # Only the wide layout takes a ceiling, on which the size of the list depends.
-        wide = seen.near_misses.size + seen.entropy.size > 0
+        sees_whole_list = seen.near_misses.size + seen.entropy.size > 0
+        # Only the wide layout takes the ceiling that keeps impossible paths out of the list.
+        wide = sees_whole_list and self._may_contradict(rows)
         together, lanes = decoder._passes.layout(decoder._L, wide=wide)
         step = together * max(_CELLS_AT_ONCE // (N * BRIEF * lanes), 1)
         history, u = (
             self._blank_history(min(step, len(rows)), BRIEF, wide),
             following.packed_u(sent),
         )
-        ceilings = self._ceilings(rows, sent, only_ahead=not wide)
+        ceilings = self._ceilings(rows, sent, only_ahead=not sees_whole_list)
         lost_at = np.full(len(rows), N, np.int64)
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
@@ -109,6 +110,12 @@ class ListCall:
             own = Observations._make(array[part] for array in seen)
             following.follow(history, u[part], self.code.frozen_mask, reach, lost_at[part], own)
         return lost_at
+
+    def _may_contradict(self, rows: Rows) -> bool:
+        """Whether a path's metric could be that of a contradiction."""
+        if self.steering:
+            return True
+        return not np.abs(self.llrs[rows], dtype=np.float32).max() * self.code.N**2 < CERTAIN / 2
 
     def _ceilings(self, rows: Rows, sent: Bits, only_ahead: bool) -> NDArray[np.int32]:
         """For each row, the metric above which no path matters.

@@ -82,5 +82,7 @@ def of_one_path(
 ) -> Observations:
     """The observations of a list that holds a single path."""
     seen = following.blank_observations(len(lost_at), N, True, alpha is not None, entropy)
-    seen.rank[:] = np.arange(N) < lost_at[:, None]
+    left = np.flatnonzero(lost_at < N)
+    seen.rank.fill(1)
+    seen.rank[left] = np.arange(N, dtype=np.int32) < lost_at[left, None].astype(np.int32)
     return seen
