@@ -96,9 +96,13 @@ class Rayleigh(GaussianNoise):
         if gains.is_fast_rayleigh and signal:
             return lambda bits, rng: noise.faded_llrs(bits, rng, mean)
         edges = gains.edges
-        return lambda bits, rng: noise.block_llrs(
-            bits, rng, np.float32(mean) * gains.powers(len(bits), rng), edges, signal
-        )
+
+        def transmit(bits: NDArray[np.uint8], rng: np.random.Generator) -> NDArray[np.float32]:
+            means = gains.powers(len(bits), rng)
+            means *= np.float32(mean)
+            return noise.block_llrs(bits, rng, means, edges, signal)
+
+        return transmit
 
 
 def _log_integrals(rate: float, edges: NDArray[np.float64]) -> NDArray[np.float64]:

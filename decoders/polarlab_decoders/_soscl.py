@@ -83,7 +83,7 @@ class SoftOutputScl(ListReach):
         decoder, correction = _SoftList(code, self.L), None
         drops_paths = self.L.bit_length() <= len(code.information)
         if self.calibrate and drops_paths:
-            correction = _correction(code, channel, self.L)
+            correction = _correction(decoder, code, channel, self.L)
 
         def decode(llrs: Llrs) -> polarlab.Decoded:
             pieces = decoder.pieces(len(llrs))
@@ -193,13 +193,13 @@ def _gaussian_correction(code: polarlab.Code, L: int) -> calibration.Correction:
 
 
 def _correction(
-    code: polarlab.Code, channel: polarlab.Channel | None, L: int
+    decoder: _SoftList, code: polarlab.Code, channel: polarlab.Channel | None, L: int
 ) -> calibration.Correction:
     """The fit on the BIAWGN, which holds at any SNR, adjusted on frames of the channel itself."""
     correction = _gaussian_correction(code.block, L)
     if channel is None:
         return correction
-    decoder, count, rounds = _SoftList(code, L), _frames_to_fit(code, L), []
+    count, rounds = _frames_to_fit(code, L), []
     for first in range(0, _ROUNDS * count, count):
         sent = polarlab.frames(code.frame, channel, _SEED, range(first, first + count))
         blocks = sent.llrs.reshape(-1, code.N), sent.codewords.reshape(-1, code.N)

@@ -50,9 +50,11 @@ class Entropy:
 
     def count(self, batch: polarlab.Batch) -> dict[str, Any]:
         traces = batch.decoded.traces
+        sizes = traces["near_misses"]
+        log_sizes = _units(np.log2(np.arange(1, sizes.max() + 1)))  # far fewer than the frames
         return {
-            **_sums("entropy", traces["entropy"]),
-            **_sums("log size", np.log2(traces["near_misses"], dtype=np.float64)),
+            **_sums("entropy", _units(traces["entropy"])),
+            **_sums("log size", log_sizes.take(sizes - 1)),
             "lost": np.count_nonzero(traces["rank"][:, -1] == 0),
         }
 
@@ -70,9 +72,12 @@ class Entropy:
         }
 
 
-def _sums(name: str, bits: NDArray[Any]) -> dict[str, NDArray[np.int64]]:
-    units = np.rint(bits * _UNITS_IN_BIT).astype(np.int64)
-    return {name: units.sum(axis=0), f"{name} squares": (units * units).sum(axis=0)}
+def _units(bits: NDArray[Any]) -> NDArray[np.int64]:
+    return np.rint(bits * _UNITS_IN_BIT).astype(np.int64)
+
+
+def _sums(name: str, units: NDArray[np.int64]) -> dict[str, NDArray[np.int64]]:
+    return {name: units.sum(axis=0), f"{name} squares": np.einsum("fm,fm->m", units, units)}
 
 
 def _means(name: str, counts: Mapping[str, Any], frames: int) -> dict[str, Any]:

@@ -56,9 +56,10 @@ class Fading:
         from polarlab_channels._kernels import noise
 
         zeros = np.zeros((2, frames, self.blocks or self.symbols), np.uint8)
-        real, imaginary = noise.gaussian_llrs(zeros, rng, 0, math.sqrt(0.5 / (self.rician + 1)))
-        real += np.float32(math.sqrt(self.rician / (self.rician + 1)))
-        return real * real + imaginary * imaginary
+        parts = noise.gaussian_llrs(zeros, rng, 0, math.sqrt(0.5 / (self.rician + 1)))
+        parts[0] += np.float32(math.sqrt(self.rician / (self.rician + 1)))
+        parts *= parts
+        return np.add(*parts, out=parts[0])
 
     def below(self, powers: NDArray[np.float64]) -> NDArray[np.float64]:
         """P(|h|^2 < power), for each of `powers`."""

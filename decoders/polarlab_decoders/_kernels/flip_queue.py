@@ -98,6 +98,22 @@ def _merge(
             queue.parents[row, place] = moved[queue.parents[row, place]]
 
 
+@inline
+def _keep_least(metrics: NDArray[np.float32], lasts: Indices, count: int, bit: int) -> int:
+    """Insert `bit` among the first `count` of `lasts`, by its metric, and return their new number.
+
+    It goes behind its equals. What does not fit into `lasts` would not fit into the queue.
+    """
+    place = count
+    while place and metrics[lasts[place - 1]] > metrics[bit]:
+        if place < len(lasts):
+            lasts[place] = lasts[place - 1]
+        place -= 1
+    if place < len(lasts):
+        lasts[place] = bit
+    return min(count + 1, len(lasts))
+
+
 @kernel
 def record(
     queue: Queues,
@@ -113,7 +129,7 @@ def record(
     `reliabilities` and `doubts` are the terms of the metric's two sums, for each set's pass.
     """
     bits, room = reliabilities.shape[1], queue.metrics.shape[1]
-    metrics, lasts = np.empty(bits, np.float32), np.empty(bits, np.int64)
+    metrics, lasts = np.empty(bits, np.float32), np.empty(room, np.int64)
     moved = np.empty(room, np.int64)
     for k in range(len(rows) - 1, -1, -1):  # backwards, so that the places to come stay put
         row, place = rows[k], places[k]
@@ -136,6 +152,5 @@ def record(
             metrics[bit] = max(paid + reliabilities[k, bit] + doubt, queue.metrics[row, place])
             is_late = is_closed and _is_before(queue, row, end, metrics[bit], place)
             if bit > queue.lasts[row, place] and metrics[bit] < np.inf and not is_late:
-                lasts[count], count = bit, count + 1
-        ascending = np.argsort(metrics[lasts[:count]], kind="mergesort")
-        _merge(queue, row, place, metrics, lasts[ascending], moved)
+                count = _keep_least(metrics, lasts, count, bit)
+        _merge(queue, row, place, metrics, lasts[:count], moved)

@@ -8,6 +8,7 @@ size just works, so that it judges the code and not the channel of one point.
 """
 
 import bisect
+import functools
 import math
 from typing import Any
 
@@ -51,6 +52,7 @@ def _advice(code: polarlab.Code) -> str:
     return "No decoder here suits it. A code designed by de needs only a short list."
 
 
+@functools.lru_cache(maxsize=16)
 def peak_entropy(code: polarlab.Code) -> float:
     """The lower bound on D, in bits.
 

@@ -20,14 +20,14 @@ def declared(decoded: Decoded, code: Code, llrs: Llrs, *, recovered: bool) -> De
     `llrs` are the received ones, or the mother code's if they are `recovered`.
     """
     assert decoded.failed is not None
-    accepted = np.flatnonzero(~decoded.failed)
-    if not len(accepted) or (recovered and not _has_certain_bits(code, llrs)):
+    if decoded.failed.all() or (recovered and not _has_certain_bits(code, llrs)):
         return decoded
+    from polarlab._link import kernels  # numba is slow to import
+
     encode = code.mother_codewords if recovered else code.encode
-    bits, seen = encode(decoded.messages[accepted]), llrs[accepted]
-    failed = decoded.failed.copy()
-    is_one = bits.astype(bool)  # np.where would take five times as long, as it branches on each bit
-    failed[accepted] = ((is_one & (seen >= CERTAIN)) | (~is_one & (seen <= -CERTAIN))).any(axis=1)
+    failed, seen = decoded.failed.copy(), np.ascontiguousarray(llrs).view()
+    seen.setflags(write=False)  # so that the kernel is compiled for only one kind of array
+    kernels.mark_contradictions(encode(decoded.messages), seen, np.float32(CERTAIN), failed)
     return attrs.evolve(decoded, failed=failed)
 
 

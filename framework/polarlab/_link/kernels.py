@@ -33,3 +33,15 @@ def exceeds_one(bits: NDArray[np.uint8]) -> bool:
     for i in range(len(values)):
         found = np.uint8(found | values[i])
     return bool(found > 1)
+
+
+@kernel
+def mark_contradictions(
+    bits: NDArray[np.uint8], llrs: NDArray[np.float32], certain: float, failed: NDArray[np.bool_]
+) -> None:
+    """Set `failed` for each frame in which a bit goes against an LLR of the size `certain`."""
+    for frame in range(len(bits)):
+        found = False
+        for i in range(bits.shape[1]):
+            found |= (llrs[frame, i] if bits[frame, i] else -llrs[frame, i]) >= certain
+        failed[frame] |= found

@@ -332,6 +332,8 @@ class Link:
         """
         if self.code.block is not self.code or self.code.filler:
             return None
+        if capabilities.is_erasure(self.channel):  # it would refuse the infinite LLRs
+            return None
         function = self._prepared.function
         # Only its own class may offer it: a wrapper that passes attributes on would be bypassed.
         method = getattr(type(function), "from_received", None)

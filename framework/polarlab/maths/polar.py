@@ -17,6 +17,8 @@ __all__ = [
 Floats = NDArray[np.float64]
 Update = Callable[[Floats, Floats], Floats]
 
+_WITHIN_WORDS = np.uint64([(8, 0x00FF00FF00FF00FF), (16, 0x0000FFFF0000FFFF), (32, 0xFFFFFFFF)])
+
 
 def transform(u: ArrayLike) -> NDArray[np.uint8]:
     """Transform along the last axis. The transform is its own inverse.
@@ -25,8 +27,13 @@ def transform(u: ArrayLike) -> NDArray[np.uint8]:
     [1, 0, 1, 0, 0, 1, 0, 1]
     """
     x = np.array(u, np.uint8, order="C")
-    for level in range(x.shape[-1].bit_length() - 1):
-        pairs = x.reshape(-1, 2, 1 << level)
+    words = x
+    if x.shape[-1] >= 8:  # numpy is slow on short rows, so take the first levels within words
+        words = x.reshape(-1).view("<u8").reshape(-1, x.shape[-1] // 8)
+        for shift, first_halves in _WITHIN_WORDS:
+            words ^= words >> shift & first_halves
+    for level in range(words.shape[-1].bit_length() - 1):
+        pairs = words.reshape(-1, 2, 1 << level)
         pairs[:, 0] ^= pairs[:, 1]
     return x
 

@@ -12,6 +12,7 @@ So a pruned schedule enters neither. The latter takes hard decisions (DECIDE), w
 its leaves would take.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,37 +40,41 @@ def build(frozen: NDArray[np.bool_], *, serial: bool, pruned: bool) -> Schedule:
     N = len(frozen)
     n = N.bit_length() - 1
     steps: list[tuple[int, ...]] = []
-    initial, leaves = np.zeros(N * (n + 1), np.float32), np.zeros(N, np.int64)
-    used = N
+    leaves, used = np.zeros(N, np.int64), N
+    initial = [0.0] * (N * (n + 1))
+    frozen_before = [0, *np.cumsum(frozen).tolist()]
 
-    def is_skipped(bits: NDArray[np.bool_]) -> bool:
-        return pruned and bool(bits.all())
+    def frozen_in(start: int, size: int) -> int:
+        return frozen_before[start + size] - frozen_before[start]
+
+    def is_skipped(start: int, size: int) -> bool:
+        return pruned and frozen_in(start, size) == size
 
     def visit(start: int, size: int, llrs: int, feedback: int) -> None:
         nonlocal used
-        bits, half, children = frozen[start : start + size], size // 2, used
+        half, children = size // 2, used
         node = size, start, llrs, children, feedback
-        if bits.all():
-            initial[feedback : feedback + size] = np.inf
-        if is_skipped(bits):
+        if frozen_in(start, size) == size:
+            initial[feedback : feedback + size] = [math.inf] * size
+        if is_skipped(start, size):
             return
-        if size == 1 or (pruned and not bits.any()):
+        if size == 1 or (pruned and not frozen_in(start, size)):
             steps.append((DECIDE, *node, 0))
             leaves[start] = feedback
             return
         used += size
         edge = (half.bit_length() - 1) * N + start
-        left = [] if is_skipped(bits[:half]) else [(LEFT, *node, edge)]
-        right = [] if is_skipped(bits[half:]) else [(RIGHT, *node, edge + half)]
+        left = [] if is_skipped(start, half) else [(LEFT, *node, edge)]
+        right = [] if is_skipped(start + half, half) else [(RIGHT, *node, edge + half)]
         steps.extend(left if serial else left + right)
         visit(start, half, size, children)
         if serial:
             steps.extend(right)
         visit(start + half, half, size + half, children + half)
         steps.append((UP, *node, n * N + edge))
-        from_left, from_right = initial[children : children + size].reshape(2, half)
-        initial[feedback : feedback + half] = np.minimum(from_left, from_right)
-        initial[feedback + half : feedback + size] = from_right
+        from_left = initial[children : children + half]
+        from_right = initial[children + half : children + size]
+        initial[feedback : feedback + size] = [*map(min, from_left, from_right), *from_right]
 
     visit(0, N, 2 * N, 0)
-    return Schedule(np.array(steps, np.int64), initial[:used].copy(), leaves)
+    return Schedule(np.array(steps, np.int64), np.array(initial[:used], np.float32), leaves)

@@ -32,7 +32,8 @@ def expected_metrics(
     sent = _traffic.frames(code.frame, channel, _SEED, range(count))
     u = polar.transform(sent.codewords.reshape(-1, code.N))
     genie = ScDecoder(code, arithmetic)(sent.llrs.reshape(-1, code.N), forced=u, bit_llrs=True)
-    llrs = genie.bit_llrs.astype(np.float64) * genie.units[:, None]
-    means = penalty(llrs, u, arithmetic).mean(axis=0)
+    # Negating by a product is far faster than choosing by the bit, which `penalty` would do.
+    against = genie.bit_llrs * (2 * u.view(np.int8) - 1) * genie.units[:, None].astype(np.float64)
+    means = penalty(against, 1, arithmetic).mean(axis=0)
     # The last digits of a sum differ between machines, and a search must not.
     return np.append(0.0, np.cumsum(np.round(means * 2**16) / 2**16))

@@ -52,8 +52,9 @@ class Schedule(NamedTuple):
 
 def pack(bits: NDArray[np.uint8]) -> Words:
     """Rows of bits as rows of words."""
-    padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % 32)))
-    return np.packbits(padded, axis=1).view(">i4").astype(np.int32)
+    if spare := -bits.shape[1] % 32:
+        bits = np.pad(bits, ((0, 0), (0, spare)))
+    return np.ascontiguousarray(np.packbits(bits, axis=1)).view(">i4").astype(np.int32)
 
 
 def unpack(words: Words, length: int) -> NDArray[np.uint8]:
