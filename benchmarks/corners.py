@@ -8,8 +8,9 @@ construction, code option, channel, decoder and metric at a small and a large si
 `polarlab.run`, a link's `send` and `decode`, and `polarlab.decode`, which prepares the decoder at
 each call. Each time is divided by what the row's work explains, and the worst rows come last.
 
-A row's work is counted in decodings of its baseline, which is the nearest plain case. The counts
-are rough, so only a gap of 2 or more means something. Times are CPU times on one thread.
+A row's work is counted in decodings of its baseline, which is the nearest plain case. Where the
+row cannot use the shortcuts of that, it is counted in passes that take none. The counts are
+rough, so only a gap of 2 or more means something. Times are CPU times on one thread.
 """
 
 import argparse
@@ -26,8 +27,10 @@ import attrs
 import numpy as np
 
 import polarlab
+from polarlab import kit
 from polarlab._codes.options import CodeOptions
 from polarlab._parts.registry import registry
+from polarlab.compiled import kernel
 from polarlab.compiled.simd import W
 
 SC, SCL = "sc", "scl:L=8"
@@ -73,12 +76,64 @@ class Timing(NamedTuple):
 
 
 Work = Callable[[polarlab.Code, Mapping[str, float]], float]
+#: From a baseline, the seconds that one unit of work takes for a frame.
+Unit = Callable[[Case], float]
+
+
+def one_decoding(baseline: Case) -> float:
+    return timing(baseline).decoding
+
+
+def full_pass(baseline: Case) -> float:
+    """A pass with the whole list. The ceiling spares SCL most of those, unless no frame decodes."""
+    return one_decoding(baseline._replace(channel="biawgn:ebn0=-3"))
+
+
+def exact_full_pass(baseline: Case) -> float:
+    return full_pass(baseline._replace(decoder=f"{SCL},arithmetic=exact"))
+
+
+@kernel
+def _walk(frames: np.ndarray, frozen: np.ndarray) -> int:
+    """Textbook SC on one frame at a time. The node of size s has its LLRs at s to 2 s - 1."""
+    N, ones = len(frozen), 0
+    llrs, x = np.empty(2 * N, np.float32), np.empty(N, np.uint8)
+    for frame in frames:
+        llrs[N:] = frame
+        for i in range(N):
+            size = i & -i or N
+            for j in range(size if i else 0):
+                llrs[size + j] = kit.g(llrs[2 * size + j], llrs[3 * size + j], x[i - size + j])
+            while size := size // 2:
+                for j in range(size):
+                    llrs[size + j] = kit.f_min_sum(llrs[2 * size + j], llrs[3 * size + j])
+            x[i], size = not frozen[i] and llrs[1] <= 0, 1
+            while i & size:
+                for j in range(i + 1 - size, i + 1):
+                    x[j - size] ^= x[j]
+                size *= 2
+        ones += x.sum()
+    return ones
+
+
+@functools.cache
+def one_walk(baseline: Case) -> float:
+    """A search must decide each bit before it goes on, so it can neither skip subtrees as `sc`
+    does nor put frames side by side."""
+    code = built(baseline.code)
+    llrs = polarlab.frames(code, baseline.channel, 0, range(2**18 // code.N)).llrs
+    _walk(llrs[:1], code.frozen_mask)
+    return least_time(lambda: _walk(llrs, code.frozen_mask)) / len(llrs)
 
 
 class Row(NamedTuple):
+    """`work` replaces the baseline's own decoding, unless it comes `on_top` of it."""
+
     case: Case
     baseline: Case
     work: Work = lambda code, counters: 1
+    unit: Unit = one_decoding
+    on_top: bool = False
 
 
 def scalar(operations: float, code: polarlab.Code) -> float:
@@ -88,14 +143,14 @@ def scalar(operations: float, code: polarlab.Code) -> float:
 
 EXACT = 4  # an exact f takes about as long as four of min-sum
 #: Each decoder's baseline and work. One that is not listed is held against one decoding by SC.
-DECODERS: dict[str, tuple[str, Work]] = {
+DECODERS: dict[str, tuple[str, Work] | tuple[str, Work, Unit]] = {
     "ae": (SC, lambda code, counters: 8 * 2),  # each of 8 copies is permuted and scored too
     "bp": (SC, lambda code, counters: 4 * EXACT * counters["iterations"]),
     "bp-list": (SC, lambda code, counters: 4 * EXACT * counters["iterations"]),
     "scan": (SC, lambda code, counters: 2 * EXACT * 4),
     "dsc-flip": (SC, lambda code, counters: 1 + 2 * counters["attempts"]),
-    "fano": (SC, lambda code, counters: scalar(counters["visits"] * math.log2(code.N), code)),
-    "stack": (SC, lambda code, counters: scalar(counters["visits"] * math.log2(code.N), code)),
+    "fano": (SC, lambda code, counters: counters["visits"] / code.N, one_walk),
+    "stack": (SC, lambda code, counters: counters["visits"] / len(code.information), one_walk),
     "sci": (SC, lambda code, counters: 2),
     "orbgrand": (SC, lambda code, counters: W + scalar(4 * counters["queries"], code)),
     "osd": (
@@ -106,7 +161,8 @@ DECODERS: dict[str, tuple[str, Work]] = {
     "fixed-scl": (SCL, lambda code, counters: 1),
     "ml": (SCL, lambda code, counters: 1),
     "scl": (SCL, lambda code, counters: 1),
-    "soscl": (SCL, lambda code, counters: 2 * EXACT),  # it sums over all candidates, bit by bit
+    # It sums over all candidates, bit by bit, so no ceiling may drop any.
+    "soscl": (SCL, lambda code, counters: 2, exact_full_pass),
     "perturbed": (SCL, lambda code, counters: 1 + counters["attempts"]),
     "scl-flip": (SCL, lambda code, counters: 1 + counters["attempts"]),
 }
@@ -116,8 +172,8 @@ METRIC_DECODERS = {
     "dimension": ["sci"],
     "entropy": ["scl:L=8,arithmetic=exact"],
 }
-#: These make a second pass, to follow the sent path.
-FOLLOWING = ("entropy", "lost", "rank")
+#: These make a second pass, to follow the sent path. Two of them report on the whole list.
+FOLLOWING = {"entropy": full_pass, "lost": one_decoding, "rank": full_pass}
 
 
 def names(kind: str) -> list[str]:
@@ -205,8 +261,9 @@ def rows(size: Size) -> Iterator[Row]:
     for name in names("metric"):
         for decoder in METRIC_DECODERS.get(name, [SC, SCL]):
             channel = erasures if decoder == "sci" else size.channel
-            baseline, passes = Case(size.code, channel, decoder), 2 if name in FOLLOWING else 1
-            yield Row(baseline._replace(metric=(name,)), baseline, lambda *_, work=passes: work)
+            baseline = Case(size.code, channel, decoder)
+            unit, on_top = FOLLOWING.get(name, one_decoding), name in FOLLOWING
+            yield Row(baseline._replace(metric=(name,)), baseline, unit=unit, on_top=on_top)
 
 
 def least_time(action: Callable[[], object]) -> float:
@@ -251,7 +308,9 @@ def gaps(row: Row) -> dict[str, float]:
     """By interface, the row's time over its baseline's with the further decodings added."""
     own, baseline = timing(row.case), timing(row.baseline)
     code = built(row.case.code)
-    further = (row.work(code, own.counters) - 1) * baseline.decoding
+    further = row.work(code, own.counters) * row.unit(row.baseline)
+    if not row.on_top:
+        further -= baseline.decoding
     return {
         name: seconds / code.segments / (baseline.seconds[name] + further)
         for name, seconds in own.seconds.items()
