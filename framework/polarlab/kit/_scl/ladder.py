@@ -5,6 +5,8 @@ exactly those paths of the full pass that are under it. If one of them ends and 
 the best such path is the full pass's answer. A shorter list supplies the ceiling, and if it never
 lacked room for a path as good as its own answer, that answer stands as it is. The paths that a
 variant's rule drops do not count here, because the long list would drop them too.
+
+The long list's pass may still end early: see rejoining.py.
 """
 
 import math
