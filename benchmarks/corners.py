@@ -172,8 +172,8 @@ METRIC_DECODERS = {
     "dimension": ["sci"],
     "entropy": ["scl:L=8,arithmetic=exact"],
 }
-#: These make a second pass, to follow the sent path. Two of them report on the whole list.
-FOLLOWING = {"entropy": full_pass, "lost": one_decoding, "rank": full_pass}
+#: These make a second pass, to follow the sent path. The entropy is that of the whole list.
+FOLLOWING = {"entropy": full_pass, "lost": one_decoding, "rank": one_decoding}
 
 
 def names(kind: str) -> list[str]:
@@ -337,12 +337,23 @@ def sweep(only: str) -> None:
     print("\n".join(line for gap, line in sorted(lines) if gap > 2))
 
 
+#: Each `nr` code with the 5G code of the same N, K and CRC. The last one repeats bits.
+NR_PAIRS = {
+    "link=uplink,A=501,E=1024": "N=1024,K=501,crc=11",
+    "link=uplink,A=100,E=240": "N=256,K=100,crc=11",
+    "link=downlink,A=140,E=432": "N=512,K=140,crc=24c",
+    "link=downlink,A=140,E=864": "N=512,K=140,crc=24c",
+}
+
+
 def targets() -> None:
     """The two sides of a pair take turns, and the ratio is the median of its turns."""
     for recipe in ("threshold", "offset", "clipped"):
         polarlab.load_plugin(Path(__file__).with_name("recipes") / f"{recipe}.py")
     sc = Case("5g:N=1024,K=512", "biawgn:ebn0=2.5", SC)
     pairs = [(sc._replace(channel="qam:M=256,ebn0=12"), sc)]
+    for nr, plain in NR_PAIRS.items():
+        pairs.append((sc._replace(code=f"nr:{nr}"), sc._replace(code=f"5g:{plain}")))
     # Each margin leaves about 3 paths alive, on average over the bits.
     for ebn0, margin in ((1, 3.3), (2, 9.6), (3, 18.2)):
         on = functools.partial(Case, "5g:N=512,K=256,crc=11", f"biawgn:ebn0={ebn0}")

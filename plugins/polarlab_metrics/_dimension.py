@@ -55,7 +55,7 @@ class Dimension:
             "squares": np.einsum("fm,fm->m", traces, traces, dtype=np.int64),
         }
         for name, values in (
-            ("band", traces[:, _stages(N) - 1]),
+            ("band", traces.take(_stages(N) - 1, axis=1)),
             ("at", traces[:, [self._at(N) - 1]]),
             ("largest", traces.max(axis=1, keepdims=True)),
             ("inactivations", rises[:, None]),

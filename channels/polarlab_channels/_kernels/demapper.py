@@ -206,5 +206,9 @@ def _deinterleave(memory: _Sorted, sources: Integers, in_frame: int, llrs: Float
     values, outputs, row_starts = pointer(memory.values), pointer(sources[0]), pointer(sources[1])
     for frame in range(len(llrs)):
         slots, target = advance(pointer(memory.slots), frame * in_frame), pointer(llrs[frame])
-        for i in range(llrs.shape[1]):
-            target[i] = values[row_starts[i] + slots[outputs[i]]]
+        if len(memory.starts) == 2:  # a single cell, in which no output has moved
+            for i in range(llrs.shape[1]):
+                target[i] = values[row_starts[i] + frame * in_frame + outputs[i]]
+        else:
+            for i in range(llrs.shape[1]):
+                target[i] = values[row_starts[i] + slots[outputs[i]]]

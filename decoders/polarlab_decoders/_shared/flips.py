@@ -73,7 +73,7 @@ class FlipSearch:
             else:
                 retry, reliabilities = self.decode(llrs[rows], flipped), np.empty((len(rows), 0))
             passed = ~np.asarray(retry.failed)
-            doubts = self._doubts(reliabilities)
+            doubts = self._doubts(reliabilities, ~passed)
             flip_queue.record(queue, rows, places, passed, reliabilities, doubts, self.order)
             # A frame's first set to pass now precedes any that has passed before.
             winners, firsts = np.unique(rows[passed], return_index=True)
@@ -82,7 +82,9 @@ class FlipSearch:
         made = queue.sizes - 1
         return messages, queue.states[np.arange(len(llrs)), made] == flip_queue.PASSED, made
 
-    def _doubts(self, reliabilities: Floats) -> Floats:
-        if self.alpha is None:
-            return np.zeros_like(reliabilities)
-        return np.log1p(np.exp(-self.alpha * reliabilities)) / self.alpha
+    def _doubts(self, reliabilities: Floats, failed: NDArray[np.bool_]) -> Floats:
+        """The terms of the second sum. Only a set that has failed is extended, and needs them."""
+        doubts = np.zeros_like(reliabilities)
+        if self.alpha is not None:
+            doubts[failed] = np.log1p(np.exp(-self.alpha * reliabilities[failed])) / self.alpha
+        return doubts

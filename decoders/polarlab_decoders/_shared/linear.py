@@ -1,5 +1,7 @@
 """A block's codewords, CRC included, as a linear code plus an offset."""
 
+import functools
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,6 +38,7 @@ def packed_checks(code: polarlab.Code) -> NDArray[np.int64]:
     return packed_columns(np.hstack([checks, gf2.product(checks, offset[:, None])]))
 
 
+@functools.lru_cache(maxsize=8)
 def without_crc(code: polarlab.Code) -> tuple[polarlab.Code, Bits]:
     """A code with no CRC, and an offset that takes its mother codewords to those of `code`.
 
@@ -44,6 +47,6 @@ def without_crc(code: polarlab.Code) -> tuple[polarlab.Code, Bits]:
     >>> without_crc(polarlab.code("rm:r=1,m=3,crc=0x3,crc_width=1"))[0].constraints
     {7: (3, 5, 6)}
     """
-    if code.crc is None:
-        return code, np.zeros(code.N, np.uint8)
-    return crc_as_frozen_bits(code), code.mother_codewords(np.zeros(code.K, np.uint8))
+    offset = code.mother_codewords(np.zeros(code.K, np.uint8))
+    offset.flags.writeable = False
+    return code if code.crc is None else crc_as_frozen_bits(code), offset

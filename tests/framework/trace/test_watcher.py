@@ -54,6 +54,17 @@ def test_a_decoder_that_only_falls_back_on_the_kit_is_followed():
     assert sum(lost["counts"]) + lost["kept"] == link.judge(link.frames(range(100)))[1].sum() > 0
 
 
+@pytest.mark.parametrize("channel", ["biawgn:ebn0=4", "bsc:p=0.03", "bec:epsilon=0.3"])
+def test_rank_is_the_same_where_a_list_of_one_settles_frames(channel):
+    code = polarlab.code("pac:N=64,K=32")
+    _, codewords, llrs = polarlab.frames(code, channel, 0, range(1000))
+    ranks = kit.scl_observer(code, 4, "min-sum", entropy=False)(llrs, codewords).rank
+    worst = np.where(ranks[:, -1] > 0, ranks[:, code.information].max(axis=1), np.inf)
+    found = report(code, channel, "scl:L=4", "rank", 1000)
+    assert found["exceeds"] == [np.mean(worst > size) for size in found["sizes"]]
+    assert 0 < found["exceeds"][0] < 0.5
+
+
 def test_rank_takes_a_variant():
     setting = "pw:N=32,K=16", "biawgn:ebn0=1"
     assert report(*setting, Pruned(T=1e6), "rank") == report(*setting, "scl:L=8", "rank")

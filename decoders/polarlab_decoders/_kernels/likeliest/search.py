@@ -64,6 +64,8 @@ class Search:
     def __call__(self, llrs: Llrs) -> Outcome:
         """Decode (frames, N) LLRs."""
         leaders, unproved = Leaders(self._code, llrs), np.arange(len(llrs))
+        if not self._enumerates_before(_FIRST):
+            unproved = self._try_one_path(unproved, leaders)
         for L in _sizes(_FIRST, _GROWTH, self._longest):
             unproved = self._try_other_routes(L, unproved, leaders)
             unproved = self._run_list(L, unproved, leaders, leaders.discrepancies)
@@ -95,10 +97,22 @@ class Search:
         leaders.offer(frames[found.frames], found.codewords ^ self._offset)
         return frames[leaders.discrepancies[frames] >= found.complete_below]
 
+    def _try_one_path(self, frames: Frames, leaders: Leaders) -> Frames:
+        """At a high SNR, one path proves most frames. Return the others.
+
+        Those start afresh, so that a guess which is never proved does not depend on this step.
+        """
+        unproved = self._run_list(1, frames, leaders, leaders.discrepancies)
+        leaders.discrepancies[unproved] = np.inf
+        return unproved
+
+    def _enumerates_before(self, L: int) -> bool:
+        return self._may_enumerate and _CODEWORDS_PER_UNIT * L * self._code.N >= 1 << self._code.K
+
     def _try_other_routes(self, L: int, frames: Frames, leaders: Leaders) -> Frames:
         """Use the routes that cost no more than a list of L, and return the frames left."""
         code, work = self._code, L * self._code.N
-        if self._may_enumerate and _CODEWORDS_PER_UNIT * work >= 1 << code.K:
+        if self._enumerates_before(L):
             return self._enumerate(frames, leaders)
         if not len(frames) or min(4 * L, _ORDERED_LENGTH) < code.N:
             return frames
@@ -123,7 +137,7 @@ class Search:
 
     def _without_offset(self, leaders: Leaders, frames: Frames) -> Llrs:
         """The LLRs of the linear code that a CRC's start value and mask have shifted."""
-        llrs = leaders.llrs.take(frames, axis=0)
+        llrs = leaders.llrs if len(frames) == len(leaders.llrs) else leaders.llrs[frames]
         return llrs * self._signs if self._offset.any() else llrs
 
     @functools.cached_property

@@ -32,6 +32,16 @@ _CELLS_AT_ONCE = (
 _MOST_PATHS = 1 << 23  # over all the bits of a pass that is shown
 
 
+@functools.lru_cache(maxsize=2)
+def _list_of_one(kind: type["SclDecoder"], code: Code, arithmetic: str) -> "SclDecoder":
+    return kind(code, 1, arithmetic)
+
+
+def _with_margin(metrics: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Bit by bit, the same metric rounds a little differently."""
+    return metrics * np.float32(1.001) + np.float32(0.1)
+
+
 @attrs.frozen(eq=False, slots=False)
 class ListCall:
     """`variant` holds the rules as they were then, and `words` the codewords that were chosen.
@@ -81,8 +91,22 @@ class ListCall:
         self, rows: Rows, sent: Bits, alpha: float | None, entropy: bool
     ) -> Observations:
         seen = following.blank_observations(len(rows), self.code.N, True, bool(alpha), entropy)
-        self._follow(rows, sent, -math.log(alpha or 1), seen)
+        if alpha or entropy or self.steering:
+            self._follow(rows, sent, -math.log(alpha or 1), seen)
+            return seen
+        seen.rank.fill(1)
+        if len(others := np.flatnonzero(~self._leads_throughout(rows, sent))):
+            own = following.blank_observations(len(others), self.code.N, True, False, False)
+            self._follow(rows[others], sent[others], 0.0, own)
+            seen.rank[others] = own.rank
         return seen
+
+    def _leads_throughout(self, rows: Rows, sent: Bits) -> NDArray[np.bool_]:
+        """Whether a list of one finds the sent path, and drops only paths that stay behind it."""
+        alone = _list_of_one(type(self.decoder), self.code, self.decoder._arithmetic)
+        final = alone(self.llrs[rows])
+        is_sent = (final.codewords[:, 0] == sent).all(axis=1)
+        return is_sent & (_with_margin(final.metrics[:, 0]) < final.lowest_cut)
 
     def _follow(
         self, rows: Rows, sent: Bits, reach: float, seen: Observations
@@ -127,10 +151,7 @@ class ListCall:
         ceilings = np.full(len(rows), NO_CEILING if rules._sees_scale else POSSIBLE, np.int32)
         if self.best is None or not (only_ahead and self.variant.takes_ceiling):
             return ceilings
-        # Bit by bit, the same metric rounds a little differently.
-        final = (self.best[rows].view(np.float32) * np.float32(1.001) + np.float32(0.1)).view(
-            np.int32
-        )
+        final = _with_margin(self.best[rows].view(np.float32)).view(np.int32)
         was_chosen = (self.codewords[rows] == sent).all(axis=1) & ~self.steered[rows]
         return np.where(was_chosen, np.minimum(final, ceilings), ceilings)
 
