@@ -262,6 +262,23 @@ def test_the_ceiling_changes_no_decision_of_a_variant(name, L):
     assert 0 < (best.codewords != sent).any(axis=1).sum() < 1400
 
 
+def test_a_metric_that_saturates_in_one_list_only_changes_no_decision():
+    """In this frame, the long list gives the short list's answer a greater metric."""
+    code = polarlab.code("5g:N=256,K=128")
+    llrs = np.round(2 * polarlab.frames(code, "biawgn:ebn0=1.5", 0, [3185]).llrs)
+    decoder = kit.scl(code, 16, rules=kit.Rules(llr_limit=31, metric_limit=3))
+    assert (decoder.best(llrs).codewords == decoder(llrs).codewords[:, 0]).all()
+
+
+def test_an_answer_that_passes_its_ceiling_after_the_last_fork_is_found():
+    code = polarlab.Code(64, [1, 2, 12, 13, 19, 20, 23])
+    llrs = polarlab.frames(code, "biawgn:sigma=1", 0, range(300)).llrs
+    decoder = kit.scl(code, 128, rules=threshold(2))
+    best = decoder.best(llrs)
+    assert not best.failed.any()
+    assert (best.codewords == decoder(llrs).codewords[:, 0]).all()
+
+
 def test_checks_fail_as_early_as_any_could():
     code = polarlab.Code(
         16, range(5, 16), {}, crc=polarlab.Crc(0x13, mask=5), interleaver=np.arange(11) * 4 % 11

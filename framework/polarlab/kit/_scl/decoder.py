@@ -83,7 +83,7 @@ class SclDecoder:
         self._forks = shortcuts.forks(self._rules, code.N)
         self._passes = self._new_passes(shortcuts.goes_bit_by_bit(self._rules, arithmetic))
         self._steerable = events.steerable(self._passes.schedule.steps, code.N)
-        self._ladder = Ladder(self._passes, self._L, self._smallest)
+        self._ladder = Ladder(self._passes, self._L, self._smallest, self._rules.metric_limit)
         self._lock = threading.Lock()  # kernels release the GIL, and there is one set of buffers
         self._variant = Variant(self._rules, arithmetic, self._code, self._L)
 

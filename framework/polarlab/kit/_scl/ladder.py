@@ -6,7 +6,8 @@ the best such path is the full pass's answer. A shorter list supplies the ceilin
 lacked room for a path as good as its own answer, that answer stands as it is. The paths that a
 variant's rule drops do not count here, because the long list would drop them too.
 
-The long list's pass may still end early: see rejoining.py.
+The long list's pass may still end early: see rejoining.py. That needs a path to have the same
+metric in both lists, which one that has saturated above its list's best path may not.
 """
 
 import math
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from polarlab.compiled.simd import W
 from polarlab.kit._scl.kernels import Findings, Frames
 from polarlab.kit._scl.passes import Passes
+from polarlab.kit._scl.rejoining import NEVER
 from polarlab.kit._scl.work import EMPTY, NO_CEILING
 from polarlab.kit.lanes.llrs import Llrs
 
@@ -35,12 +37,13 @@ def _first_size(L: int, smallest: int) -> int:
 class Ladder:
     """Fills findings as one pass with list size L would, by way of shorter lists while they pay."""
 
-    def __init__(self, passes: Passes, L: int, smallest: int) -> None:
+    def __init__(self, passes: Passes, L: int, smallest: int, metric_limit: float | None) -> None:
         self._passes, self._L, self._first = passes, L, _first_size(L, smallest)
         self._second = min(max(L // 16, 16), 256) if L >= 128 else 0
         self._takes_ceiling = not passes.packs(L)
         # An answer that passes a CRC is nearly always right, so no longer list would lower it.
         self._trusts_answers = self._takes_ceiling and len(passes.schedule.checks) > 0
+        self._saturates_from = np.float32(metric_limit).view(np.int32) if metric_limit else None
         self._size, self._resting = self._first, 0
 
     def climb(self, llrs: Llrs, findings: Findings) -> None:
@@ -65,7 +68,9 @@ class Ladder:
         def unsettled_after(size: int, chosen: Frames) -> Frames:
             self._passes.run(llrs, chosen, size, findings, ceilings[chosen])
             np.minimum(ceilings, findings.best, out=ceilings)
-            return _unsettled(findings)
+            if self._saturates_from is not None:
+                findings.uncontested_from[findings.best >= self._saturates_from] = NEVER
+            return _unsettled(findings, ceilings)
 
         size = self._size
         frames = unsettled_after(size, frames)
@@ -99,10 +104,14 @@ class Ladder:
             self._resting = _REST
 
 
-def _unsettled(findings: Findings) -> Frames:
-    """The frames for which a longer list could answer otherwise."""
+def _unsettled(findings: Findings, ceilings: NDArray[np.int32]) -> Frames:
+    """The frames for which a longer list could answer otherwise.
+
+    A pass that finds nothing under its ceiling settles nothing, even if it never lacked room.
+    """
     overflow = findings.lowest_overflow
-    return np.flatnonzero((findings.best >= overflow) & (overflow < EMPTY))
+    has_dropped = (overflow < EMPTY) | (ceilings < NO_CEILING)
+    return np.flatnonzero((findings.best >= overflow) & has_dropped)
 
 
 def _most_doubtful(frames: Frames, findings: Findings) -> Frames:
