@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _CELLS_AT_ONCE = (
     1 << 20
 )  # of a history: few enough to stay in the cache, and enough to repay a call
+_PROBED = 16
 _MOST_PATHS = 1 << 23  # over all the bits of a pass that is shown
 
 
@@ -91,7 +92,7 @@ class ListCall:
         self, rows: Rows, sent: Bits, alpha: float | None, entropy: bool
     ) -> Observations:
         seen = following.blank_observations(len(rows), self.code.N, True, bool(alpha), entropy)
-        if alpha or entropy or self.steering:
+        if alpha or entropy or self.steering or not self._mostly_leads(rows, sent):
             self._follow(rows, sent, -math.log(alpha or 1), seen)
             return seen
         seen.rank.fill(1)
@@ -100,6 +101,10 @@ class ListCall:
             self._follow(rows[others], sent[others], 0.0, own)
             seen.rank[others] = own.rank
         return seen
+
+    def _mostly_leads(self, rows: Rows, sent: Bits) -> bool:
+        """Whether a list of one settles enough of the first few frames to repay its pass."""
+        return bool(self._leads_throughout(rows[:_PROBED], sent[:_PROBED]).mean() > 0.25)
 
     def _leads_throughout(self, rows: Rows, sent: Bits) -> NDArray[np.bool_]:
         """Whether a list of one finds the sent path, and drops only paths that stay behind it."""
