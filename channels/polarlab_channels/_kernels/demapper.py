@@ -61,7 +61,7 @@ class Demapper:
         slots = (self._together * self._in_frame // _LANES + cells | 1) * _LANES
         self._memory = _Sorted(
             np.empty(slots, np.int32),
-            np.arange(slots, dtype=np.int32),
+            np.empty(slots, np.int32),
             np.zeros(cells + 1, np.int32),
             _aligned(max(symbol_bits // 2, 2) * slots).reshape(-1, slots),
             _aligned((symbol_bits + self._plan.amplitudes.shape[1]) * _LANES),

@@ -72,8 +72,8 @@ def _pairs(halves: Amplitudes) -> Plan:
 
 def _any_output(halves: Amplitudes) -> Plan:
     terms = [(amplitude, half) for half, own in enumerate(halves.tolist()) for amplitude in own]
-    summands = np.arange(1, halves.size + 1).reshape(halves.shape)
-    return _listed(halves.tolist(), terms, summands.tolist(), halves)
+    summands = np.split(np.arange(1, halves.size + 1), len(halves))
+    return _listed(halves.tolist(), terms, [own.tolist() for own in summands], halves)
 
 
 def _cell(halves: Amplitudes, low: int, gain: float) -> Plan:

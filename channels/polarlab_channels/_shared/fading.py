@@ -59,7 +59,8 @@ class Fading:
         parts = noise.gaussian_llrs(zeros, rng, 0, math.sqrt(0.5 / (self.rician + 1)))
         parts[0] += np.float32(math.sqrt(self.rician / (self.rician + 1)))
         parts *= parts
-        return np.add(*parts, out=parts[0])
+        parts[0] += parts[1]
+        return parts[0]
 
     def below(self, powers: NDArray[np.float64]) -> NDArray[np.float64]:
         """P(|h|^2 < power), for each of `powers`."""

@@ -37,7 +37,10 @@ def exceeds_one(bits: NDArray[np.uint8]) -> bool:
 
 @kernel
 def mark_contradictions(
-    bits: NDArray[np.uint8], llrs: NDArray[np.float32], certain: float, failed: NDArray[np.bool_]
+    bits: NDArray[np.uint8],
+    llrs: NDArray[np.float32],
+    certain: np.float32,
+    failed: NDArray[np.bool_],
 ) -> None:
     """Set `failed` for each frame in which a bit goes against an LLR of the size `certain`."""
     for frame in range(len(bits)):

@@ -17,7 +17,8 @@ __all__ = [
 Floats = NDArray[np.float64]
 Update = Callable[[Floats, Floats], Floats]
 
-_WITHIN_WORDS = np.uint64([(8, 0x00FF00FF00FF00FF), (16, 0x0000FFFF0000FFFF), (32, 0xFFFFFFFF)])
+#: For the first three levels of the transform: a shift, and the bytes of a word that it changes.
+_WITHIN_WORDS = (8, 0x00FF00FF00FF00FF), (16, 0x0000FFFF0000FFFF), (32, 0x00000000FFFFFFFF)
 
 
 def transform(u: ArrayLike) -> NDArray[np.uint8]:

@@ -34,8 +34,10 @@ _MOST_PATHS = 1 << 23  # over all the bits of a pass that is shown
 
 
 @functools.lru_cache(maxsize=2)
-def _list_of_one(kind: type["SclDecoder"], code: Code, arithmetic: str) -> "SclDecoder":
-    return kind(code, 1, arithmetic)
+def _list_of_one(code: Code, arithmetic: str) -> "SclDecoder":
+    from polarlab.kit._scl.decoder import SclDecoder  # which imports this module
+
+    return SclDecoder(code, 1, arithmetic)
 
 
 def _with_margin(metrics: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -108,8 +110,7 @@ class ListCall:
 
     def _leads_throughout(self, rows: Rows, sent: Bits) -> NDArray[np.bool_]:
         """Whether a list of one finds the sent path, and drops only paths that stay behind it."""
-        alone = _list_of_one(type(self.decoder), self.code, self.decoder._arithmetic)
-        final = alone(self.llrs[rows])
+        final = _list_of_one(self.code, self.decoder._arithmetic)(self.llrs[rows])
         is_sent = (final.codewords[:, 0] == sent).all(axis=1)
         return is_sent & (_with_margin(final.metrics[:, 0]) < final.lowest_cut)
 
