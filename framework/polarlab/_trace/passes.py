@@ -96,25 +96,28 @@ def answering(
 ) -> list[Passes]:
     """Of each frame's passes, the one that gave its answer.
 
-    That is a pass which decided on the decoder's message. Several may have. A growing list answers
-    with its last pass, but retries that fail leave the first guess standing. So the choice is the
-    last such pass with no steering and the LLRs of the frame's first pass, or else the first such.
-    If none decided so, the decoder chose by itself, and its last pass is taken.
+    That is a pass which decided on the decoder's message and, if the decoder accepted that, on its
+    CRC too. Several may have. A growing list answers with its last pass, but retries that fail
+    leave the first guess standing. So the choice is the last such pass with no steering and the
+    LLRs of the frame's first pass, or else the first such. If none decided so, the decoder chose
+    by itself, and its last pass is taken.
     """
     if not passes or np.bincount(np.concatenate([p.frames for p in passes])).max() == 1:
         return passes
     frames = np.concatenate([p.frames for p in passes])
-    matches, is_plain = [], []
+    matches, is_accepted, is_plain = [], [], []
     firsts, has_first = np.empty_like(llrs), np.zeros(len(llrs), bool)
     for call, rows, own in passes:
         offset = offsets.get(call.decoder)
-        messages = code.message_of(call.codewords[rows] ^ (0 if offset is None else offset))
+        messages, crc_ok = code.read(call.codewords[rows] ^ (0 if offset is None else offset))
         matches.append((messages == decoded.messages[own]).all(axis=1))
+        is_accepted.append(matches[-1] & crc_ok & ~np.asarray(decoded.failed)[own])
         new, given = np.flatnonzero(~has_first[own])[::-1], signed(call.llrs[rows], offset)
         firsts[own[new]], has_first[own] = given[new], True
         is_plain.append(~call.steered[rows] & (given == firsts[own]).all(axis=1))
     match, plain, when = np.concatenate(matches), np.concatenate(is_plain), np.arange(len(frames))
-    order = np.lexsort((np.where(match & ~plain, -when, when), match & plain, match, frames))
+    by_time = np.where(match & ~plain, -when, when)
+    order = np.lexsort((by_time, match & plain, np.concatenate(is_accepted), match, frames))
     is_chosen = np.zeros(len(frames), bool)
     is_chosen[order[np.append(np.diff(frames[order]) != 0, True)]] = True
     masks = np.split(is_chosen, np.cumsum([len(p.rows) for p in passes])[:-1])

@@ -72,6 +72,16 @@ def test_rank_takes_a_variant():
     assert report(*setting, Pruned(T=1.0), "rank")["lost"] == left / 100 > 0.1
 
 
+@pytest.mark.parametrize("decoder", ["dsc-flip", "perturbed:decoder=sc"])
+def test_a_pass_with_the_right_message_and_a_wrong_crc_did_not_give_the_answer(decoder):
+    setting = "pw:N=16,K=2,crc=6", "biawgn:ebn0=5", decoder
+    link = polarlab.link(*setting)
+    frames = link.frames(range(100))
+    first, is_error = polarlab.link(*setting[:2], "sc").judge(frames)[0], link.judge(frames)[1]
+    assert (first.failed & (first.messages == frames.messages).all(axis=1) & ~is_error).any()
+    assert report(*setting, "rank")["lost"] == is_error.mean()
+
+
 def test_cost_counts_the_paths_and_sorts_of_a_variant():
     code, rules = polarlab.code("pw:N=32,K=16"), Pruned.rules([4.0])
     llrs = polarlab.frames(code, "biawgn:ebn0=1", 0, range(20)).llrs
