@@ -12,6 +12,7 @@ import pytest
 
 import polarlab
 from polarlab._traffic import Traffic, page_size
+from polarlab.compiled.simd import W
 
 # If one of these must change, raise that channel's revision, or the traffic's: stored counts
 # can then no longer be resumed or replayed.
@@ -52,6 +53,8 @@ def test_narrower_vectors_give_the_same_frames(name, features, lanes, needed):
 
     if not binding.get_host_cpu_features().get(needed):
         pytest.skip(f"this CPU has no {needed}")
+    if lanes == W:
+        pytest.skip(f"this CPU has {W} lanes, which the other tests cover")
     settings = os.environ | {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features}
     output = subprocess.check_output([sys.executable, __file__], env=settings)
     assert json.loads(output) == [lanes, PINNED]
@@ -102,6 +105,4 @@ def test_bad_frame_numbers_and_seeds_are_refused(seed, indices):
 
 
 if __name__ == "__main__":
-    from polarlab.compiled.simd import W
-
     print(json.dumps([W, digests()]))

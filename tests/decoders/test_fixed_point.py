@@ -62,6 +62,7 @@ def test_words_saturate_at_the_edge_of_their_lanes(lab, bits):
     assert_equals_twin(lab, code, llrs, None, (bits, bits, bits - 3, 8))
 
 
+@pytest.mark.slow
 def test_metrics_stay_exact_where_their_total_outgrows_a_float(lab):
     code = polarlab.code("pw:N=256,K=32")
     llrs = lab.whole_llrs(code, 3, sigma=2) * 2**18 + np.arange(256) % 3

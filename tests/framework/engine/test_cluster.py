@@ -63,6 +63,7 @@ def test_a_cluster_gives_the_local_counts_though_a_worker_is_killed(
     assert (failed.returncode, failed.stdout) == (1, "") and "1 // 0" in failed.stderr
 
 
+@pytest.mark.slow
 def test_a_file_that_a_worker_lacks_is_not_taken_for_a_lost_scheduler(client, tmp_path):
     (table := tmp_path / "table.txt").write_text("1")
     (tmp_path / "reader.py").write_text(

@@ -143,11 +143,12 @@ def assert_equals_twin(code, llrs, L, rules, rng=None):
 
 
 def cases(names, packed, wide):
-    """Each layout of a variant takes seconds to compile, so some variants' wide ones are slow."""
+    """Each layout of a variant takes seconds to compile, so some are left to the slow tests."""
+    slow = pytest.mark.slow
     for name in names:
-        marks = pytest.mark.slow if name in ("frozen bits", "skipping", "clipped") else ()
-        yield name, packed
-        yield pytest.param(name, wide, marks=marks)
+        yield pytest.param(name, packed, marks=slow if name == "clipped" else ())
+        is_slow = name in ("frozen bits", "skipping", "drop", "clipped")
+        yield pytest.param(name, wide, marks=slow if is_slow else ())
 
 
 @pytest.mark.parametrize(("name", "sizes"), list(cases(VARIANTS, (1, 4, 6), (1, 21))))

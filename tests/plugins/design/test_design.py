@@ -260,6 +260,7 @@ def test_the_report_of_an_order_shows_small_probabilities(capsys):
     assert "gains 0.000120 in p" in text
 
 
+@pytest.mark.slow
 def test_a_plugins_decoder_runs_in_other_processes_with_the_same_result(tmp_path, monkeypatch):
     (tmp_path / "marking.py").write_text(MARKING.replace('"sc"', '"inner"'))
     (tmp_path / "inner.py").write_text(MARKING.replace('"marking"', '"inner"'))
@@ -428,6 +429,7 @@ def test_bad_input_is_refused_before_the_search_and_loses_nothing(
     assert [path.read_text() for path in tmp_path.iterdir()] == ["older"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_writes_the_best_code_so_far(tmp_path, number):
     options = SMALL | {"--frames": 1e12, "--workers": 1, "--out": tmp_path / "mine.json"}

@@ -50,8 +50,9 @@ def takes_ceiling(rules: Rules, formulas: Formulas) -> bool:
     if rules.settle or rules.sums or rules.minima:
         return False
     if rules.extend:
+        [next_metric] = formulas.results["extend"]
         # A fork within a whole node takes a difference of the rule's answers.
-        return not rules.forks and growth.is_at_least_metric(*formulas.results["extend"])
+        return not rules.forks and growth.is_at_least_metric(next_metric)
     return True
 
 
