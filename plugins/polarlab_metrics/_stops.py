@@ -30,7 +30,10 @@ class Stops:
     def count(self, batch: polarlab.Batch) -> dict[str, int]:
         cost = batch.decoded.traces["cost"]
         if not {"bits", "passes"} <= set(cost.dtype.names or ()):
-            raise polarlab.InputError("stops needs the fields bits and passes in the trace 'cost'.")
+            raise polarlab.InputError(
+                "stops needs a decoder whose cost counts its bits and passes, as those of sc and"
+                " scl do. A search such as stack or ml has no bit at which it stops."
+            )
         lengths = cost["passes"] * batch.code.N
         places, counts = np.unique(cost["bits"], return_counts=True)
         stops = {f"at {bits}": int(count) for bits, count in zip(places, counts, strict=True)}

@@ -103,6 +103,11 @@ def test_stopping_changes_no_outcome_and_freezing_accepts_all(code):
     assert not frozen.failed.any() and errors.sum() <= expected.sum()
 
 
+def test_the_metric_stops_refuses_a_search():
+    with pytest.raises(polarlab.InputError, match="no bit at which it stops"):
+        polarlab.run("rm:r=1,m=3", "biawgn:ebn0=1", "ml", "stops", frames=8, workers=1)
+
+
 def test_the_metric_stops_tallies_the_counter():
     setting = DCI, "qpsk:esn0=0", "scl:prune=stop,early=distributed"
     [record] = polarlab.run(*setting, ["stops", "cost"], sent="random", frames=700, workers=1)

@@ -55,6 +55,8 @@ class Chain:
         # Looking for NaN would cost SC a tenth of its speed, so built-in channels are trusted.
         self._checks_llrs = not is_builtin(type(job.channel))
         self._sums = {key: MetricSums(m, self._page_size) for key, m in job.metrics.items()}
+        # A built-in metric may refuse a decoder's traces. What a plugin raises needs its frames.
+        self._may_refuse = {key: is_builtin(type(m)) for key, m in job.metrics.items()}
         self._draw(first_frame, first_frame + 1)  # imports and loads are start-up, so not timed
         self.link.prepare()
 
@@ -126,8 +128,9 @@ class Chain:
             piece.unproved_errors = int(np.count_nonzero(decoded.unproved & errors))
         piece.counters = {name: counter_sum(v) for name, v in decoded.counters.items()}
         tally.extend(piece)
-        for sums in self._sums.values():
+        for key, sums in self._sums.items():
             step = self._page_size if sums.has_floats else stop - start
-            with self.link.blame("metric", sums.metric, range(start, stop)):
+            numbers = None if self._may_refuse[key] else range(start, stop)
+            with self.link.blame("metric", sums.metric, numbers):
                 for first in range(start, stop, step):
                     sums.add(batch, first, min(first + step, stop))
