@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import polarlab
+from polarlab import kit
 from polarlab.maths import gf2
 from polarlab_decoders._kernels import ordered_statistics
 from polarlab_decoders._shared import linear
@@ -99,3 +100,9 @@ def test_the_search_proves_a_word_only_if_it_alone_is_ml(lab, spec, budget):
     assert (found == words[costs.argmin(axis=1)])[proved].all()
     assert (proved <= is_unique).all()
     assert budget == 12 or (proved == is_unique).all()
+
+
+def test_a_nested_decoder_takes_llrs_in_double_precision():
+    code, llrs = polarlab.code("rm:r=1,m=3"), np.random.default_rng(0).normal(size=(8, 20)).T
+    nested = kit.nested(polarlab.decoder("osd"), code, None)(llrs, np.zeros(20, np.uint64))
+    assert (nested.messages == polarlab.decode(code, "osd", llrs).messages).all()

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab._codes.code import Code
+from polarlab._codes.rate_matching import as_floats
 from polarlab._parts.crashes import labelled
 from polarlab._parts.interfaces import Answer, Channel, Decoded, Decoder
 
@@ -39,7 +40,8 @@ def nested(
     """Prepare any decoder for use inside another: `f(llrs, seeds)`, which gives a `Decoded`.
 
     Its `failed` is never None. Pass on the outer decoder's own `seeds`, one for each frame.
-    `wants` names the traces to ask of it, of those that it provides.
+    `wants` names the traces to ask of it, of those that it provides. The LLRs reach it as
+    contiguous float32, as they do in a run.
 
     >>> import polarlab
     >>> decode = nested(polarlab.decoder("sc"), Code(2, [1]), None)
@@ -49,7 +51,7 @@ def nested(
     prepared = Prepared(decoder, code, channel, wants)
 
     def decode(llrs: NDArray[np.float32], seeds: NDArray[np.uint64]) -> Decoded:
-        answer = prepared(llrs, seeds)
+        answer = prepared(np.ascontiguousarray(as_floats(llrs)), seeds)
         decoded = answer if isinstance(answer, Decoded) else Decoded(answer)
         failed = np.zeros(len(llrs)) if decoded.failed is None else decoded.failed
         return attrs.evolve(decoded, failed=np.asarray(failed, bool))
