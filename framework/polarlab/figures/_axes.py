@@ -114,9 +114,11 @@ def _log_floor(series: Sequence[Series], values: Sequence[Values]) -> float:
 
 
 def _extent(arrays: Sequence[Values], default: Limits) -> Limits:
+    """Values that differ by less than the texts of ticks can show are taken to be equal."""
     values = np.concatenate([[], *arrays])
     values = values[np.isfinite(values)]
-    return (float(values.min()), float(values.max())) if len(values) else default
+    low, high = (float(values.min()), float(values.max())) if len(values) else default
+    return (high, high) if math.isclose(low, high, rel_tol=1e-8) else (low, high)
 
 
 def _round_step(least: float) -> float:

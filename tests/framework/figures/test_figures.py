@@ -184,3 +184,10 @@ def test_pgfplots_compiles_alone_and_in_a_paper(tmp_path, main):
     assert done.returncode == 0, done.stdout[-2000:]
     assert ("goes on" in done.stdout) == (main == "paper.tex")
     assert (tmp_path / main).with_suffix(".pdf").exists()
+
+
+def test_values_that_differ_only_by_rounding_are_drawn_as_equal():
+    def drawn(other):
+        return Figure([Series("a", [other, 1], [other, 1], style="points")], "x", "y").terminal(80)
+
+    assert drawn(1 - 2**-53) == drawn(1)
