@@ -348,7 +348,7 @@ NR_PAIRS = {
 
 def targets() -> None:
     """The two sides of a pair take turns, and the ratio is the median of its turns."""
-    for recipe in ("threshold", "offset", "clipped"):
+    for recipe in ("threshold", "offset", "clipped", "forgetful"):
         polarlab.load_plugin(Path(__file__).with_name("recipes") / f"{recipe}.py")
     sc = Case("5g:N=1024,K=512", "biawgn:ebn0=2.5", SC)
     pairs = [(sc._replace(channel="qam:M=256,ebn0=12"), sc)]
@@ -359,7 +359,7 @@ def targets() -> None:
         on = functools.partial(Case, "5g:N=512,K=256,crc=11", f"biawgn:ebn0={ebn0}")
         pairs += [(on(f"scl:{each}"), on(SCL)) for each in ("L=5", "L=6", "L=8,prune=drop")]
         idle, pruning = (on(f"threshold-scl:L=32,margin={each}") for each in (1000, margin))
-        variants = idle, on("offset-scl:L=32"), on("clipped-scl:L=32")
+        variants = idle, on("offset-scl:L=32"), on("clipped-scl:L=32"), on("forgetful-scl:L=32")
         pairs += [(pruning, idle), *((variant, on("scl:L=32")) for variant in variants)]
     for case, baseline in pairs:
         turns = np.array([[run_time(each, 8192) for each in (case, baseline)] for _ in range(3)])
