@@ -362,7 +362,8 @@ def targets() -> None:
         variants = idle, on("offset-scl:L=32"), on("clipped-scl:L=32"), on("forgetful-scl:L=32")
         pairs += [(pruning, idle), *((variant, on("scl:L=32")) for variant in variants)]
     for case, baseline in pairs:
-        turns = np.array([[run_time(each, 8192) for each in (case, baseline)] for _ in range(3)])
+        frames = 65536 if case.decoder == SC else 8192  # or a run's fixed cost would hide the gap
+        turns = np.array([[run_time(each, frames) for each in (case, baseline)] for _ in range(3)])
         ratio, against = np.median(turns[:, 0] / turns[:, 1]), set(baseline) - set(case)
         print(f"{ratio:5.2f}  {' '.join(case[:3])}, against {' '.join(against)}", flush=True)
 
