@@ -1,14 +1,19 @@
 """Describes an object, a function or a class by its content, as bytes that can be hashed.
 
 This is for what no file settles: a notebook's cells, a script's variables, or a parameter that
-holds an object. Equal content gives equal bytes in every process.
+holds an object. Equal content gives equal bytes in every process. Stored counts are found by these
+bytes, so a detail joins them only where two different things would otherwise be described alike.
 """
 
 import types
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+
+_Plain = None | int | float | complex | str | bytes | np.generic
+_CALLED = ("__init__", "__call__", "__attrs_post_init__")
+_FOR_DISPLAY = ("__repr__", "__str__")
 
 
 def described(value: Any, seen: dict[int, Any]) -> Iterator[bytes]:
@@ -16,7 +21,7 @@ def described(value: Any, seen: dict[int, Any]) -> Iterator[bytes]:
 
     `seen` gains, by id, every object that was met on the way, apart from numbers and arrays.
     """
-    if value is None or isinstance(value, int | float | complex | str | bytes | np.generic):
+    if isinstance(value, _Plain):
         yield repr(value).encode()
     elif isinstance(value, np.ndarray) and value.dtype != object:
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
@@ -26,6 +31,37 @@ def described(value: Any, seen: dict[int, Any]) -> Iterator[bytes]:
         yield f"{type(value).__name__}:{len(members)}".encode()
         for member in members:
             yield from described(member, seen)
+        yield from _repeats(value)
+
+
+def _repeats(value: Any) -> Iterator[bytes]:
+    """An object is described only once, so this tells [a, b, a] from [a, b, b]."""
+    if not isinstance(value, list | tuple | Mapping):
+        return
+    first_places: dict[int, int] = {}
+    for place, member in enumerate(value.values() if isinstance(value, Mapping) else value):
+        is_described_once = not isinstance(member, _Plain | np.ndarray)
+        if is_described_once and first_places.setdefault(id(member), place) != place:
+            yield f"{place} is {first_places[id(member)]}".encode()
+
+
+def rule_arguments(value: Any, met: Collection[Any]) -> Iterator[bytes]:
+    """The names of arguments, in the functions that may serve as `kit.Rules`.
+
+    A rule gets what it names, but `lambda cut: cut` and `lambda best: best` have one bytecode.
+    `met` holds the objects that were met in describing `value`.
+    """
+    codes = [each for each in met if isinstance(each, types.CodeType)]
+    classes = [each.__name__ for each in met if isinstance(each, type)]
+    uses_rules = "Rules" in classes or any("Rules" in code.co_names for code in codes)
+    if not codes or (isinstance(value, type) and not uses_rules):
+        return
+    from polarlab.kit._rules.rules import BY_NAME  # numba is slow to import
+
+    for code in codes:
+        arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        if not BY_NAME.isdisjoint(arguments):
+            yield repr(arguments).encode()
 
 
 def _members(value: Any) -> list[Any]:
@@ -73,14 +109,22 @@ def _definition(value: Any) -> list[Any]:
     if value.__module__ != "__main__" and "<" not in value.__qualname__:
         return [value.__module__, value.__qualname__]
     if isinstance(value, type):
-        written = ("__init__", "__call__", "__attrs_post_init__")
-        own = {k: v for k, v in vars(value).items() if not k.startswith("__") or k in written}
+        own = {k: v for k, v in vars(value).items() if _is_authors(value, k, v)}
         return [value.__bases__, own]
     if value.__code__.co_filename.startswith("<attrs"):
         return []
     named = {k: value.__globals__[k] for k in _names(value.__code__) if k in value.__globals__}
     cells = [cell.cell_contents for cell in value.__closure__ or ()]
     return [value.__code__, named, cells, value.__defaults__, value.__kwdefaults__]
+
+
+def _is_authors(cls: type, name: str, member: Any) -> bool:
+    """False for the special members that Python, attrs or dataclasses add to a class."""
+    if not name.startswith("__") or name in _CALLED:
+        return True
+    if name in _FOR_DISPLAY or not isinstance(member, types.FunctionType):
+        return False
+    return member.__code__.co_qualname == f"{cls.__qualname__}.{name}"
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

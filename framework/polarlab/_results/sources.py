@@ -32,6 +32,7 @@ def content_digest(value: Any) -> str:
     """A hash of a class, function or object, and of the user's files that its functions need."""
     seen: dict[int, Any] = {}
     description = list(contents.described(value, seen))
+    description += contents.rule_arguments(value, seen.values())
     return _hash([*description, *_sources_needed(value, seen.values())[1]])
 
 

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import polarlab
+from polarlab import kit
 from polarlab._parts.registry import registry
 from polarlab._results.identity import identity_of
 
@@ -118,6 +119,26 @@ def test_a_notebook_s_class_follows_the_modules_that_it_uses(identity, tmp_path,
         return identity_of(namespace["Part"]())
 
     assert of_cell(1) == of_cell(1) != of_cell(2)
+
+
+@pytest.mark.parametrize(
+    ("cell", "before", "after"),
+    [
+        ("def make(self): return kit.Rules(minima=lambda {0}: {0})", "cut", "best"),
+        ("rules = kit.Rules(sums=lambda {0}: {0})", "kept", "rejected"),
+        ("def __init__(self): self.rule = lambda {0}: {0}", "cut", "best"),
+        ("widths = [(6, 1), {0}, (8, 2)]", "(6, 1)", "(8, 2)"),
+        ("steps = dict(first=min, second=max, third={0})", "min", "max"),
+        ("def __lt__(self, other): return self.metric {0} other.metric", "<", ">"),
+    ],
+)
+def test_an_edit_to_a_notebook_s_class_counts(cell, before, after):
+    def of_cell(text):
+        namespace = {"__name__": "__main__", "kit": kit}
+        exec(f"class Part:\n    {cell.format(text)}", namespace)
+        return identity_of(namespace["Part"]())
+
+    assert of_cell(before) == of_cell(before) != of_cell(after)
 
 
 def test_a_plugin_that_the_last_release_hashed_whole_keeps_its_hash(identity, tmp_path):

@@ -49,7 +49,8 @@ def _with_margin(metrics: NDArray[np.float32]) -> NDArray[np.float32]:
 class ListCall:
     """`variant` holds the rules as they were then, and `words` the codewords that were chosen.
 
-    `best` may hold the metrics of those, as the kernel's bit patterns.
+    `best` may hold the metrics of those, as the kernel's bit patterns. `steering` is None only for
+    a call with neither rules nor steered frames, which is what allows the shortcuts here.
     """
 
     decoder: "SclDecoder"

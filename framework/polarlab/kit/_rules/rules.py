@@ -28,6 +28,8 @@ OFFERED = {
 #: The rules that may return a tuple.
 SEVERAL = ("carry", "sums", "minima")
 _BY_POSITION = {"f": 2, "g": 3}
+#: The arguments that some rule gets by their names.
+BY_NAME = {name for seam, names in OFFERED.items() for name in names[_BY_POSITION.get(seam, 0) :]}
 
 
 @attrs.frozen(kw_only=True, eq=False)
