@@ -7,7 +7,7 @@ import attrs
 
 import polarlab
 import polarlab_analysis
-from polarlab import terminal
+from polarlab import capabilities, terminal
 from polarlab.figures import Figure
 from polarlab_design._curves import Curves
 from polarlab_design._outcome import Design
@@ -22,17 +22,25 @@ from polarlab_design._wording import (
 
 
 class Report:
-    """The codes in order of their BLER, each with its lower bound on D_m on the final channel."""
+    """The codes in order of their BLER, each with its lower bound on D_m on the final channel.
+
+    Under slow fading there is no such bound.
+    """
 
     def __init__(self, design: Design) -> None:
         self._design = design
         self._records = sorted((design.designed, *design.baselines), key=_rank)
-        self._analyses = [polarlab_analysis.analyze(r.built_code, r.channel) for r in self._records]
+        self._analyses: dict[str, polarlab_analysis.Analysis] = {}
+        if not capabilities.has_outage(channel := polarlab.channel(design.designed.channel)):
+            for record in self._records:
+                self._analyses[record.code] = polarlab_analysis.analyze(record.built_code, channel)
         self._curves = Curves(design, [record.code for record in self._records])
 
     def objects(self) -> Iterator[dict[str, Any]]:
-        for record, analysis in zip(self._records, self._analyses, strict=True):
-            marks = {"winner": record is self._design.winner, "lower": analysis.lower}
+        for record in self._records:
+            analysis = self._analyses.get(record.code)
+            marks: dict[str, Any] = {"winner": record is self._design.winner}
+            marks["lower"] = analysis.lower if analysis else None
             marks |= {"floor": self._floor(record), "curve": self._curves.points(record.code)}
             if record is self._design.designed:
                 marks["ratio"] = attrs.asdict(self._design.ratio)
@@ -42,11 +50,11 @@ class Report:
 
     def figure(self) -> Figure:
         """A poor baseline's profile is so high that it would flatten the others."""
-        best = max(self._analyses[0].peak, 1)
-        kept = [k for k, analysis in enumerate(self._analyses) if analysis.peak <= 4 * best]
-        figure = polarlab_analysis.profile_figure([self._analyses[k] for k in kept], ["lower"])
+        best = max(self._analyses[self._records[0].code].peak, 1)
+        kept = {code: one for code, one in self._analyses.items() if one.peak <= 4 * best}
+        figure = polarlab_analysis.profile_figure(list(kept.values()), ["lower"])
         named = zip(figure.series, kept, strict=True)
-        series = [attrs.evolve(line, label=name_of(self._records[k].code)) for line, k in named]
+        series = [attrs.evolve(line, label=name_of(code)) for line, code in named]
         channel = polarlab.spec_of(polarlab.channel(self._records[0].channel), short=True)
         return attrs.evolve(figure, series=series, title=f"Lower bound on D_m, {channel}")
 
@@ -56,16 +64,19 @@ class Report:
             f"({first.E},{first.K}) codes with {setting_of(first)}, on fresh frames"
         )
         rows = [["code", "frames", "errors", "BLER", "95% interval", "floor", "D_m peak"]]
-        for record, analysis in zip(self._records, self._analyses, strict=True):
+        for record in self._records:
             errors, floor = record.errors, self._floor(record)
             counts = f"{record.frames:,}", "-" if errors is None else f"{errors:,}"
             interval = f"{rate(record.estimate.low)} to {rate(record.estimate.high)}"
-            bounds = "-" if floor is None else rate(floor, 1), f"{analysis.peak:.2f}"
+            analysis = self._analyses.get(record.code)
+            peak = f"{analysis.peak:.2f}" if analysis else "-"
+            bounds = "-" if floor is None else rate(floor, 1), peak
             rows.append([name_of(record.code), *counts, rate_of(record), interval, *bounds])
         print_table(rows)
         terminal.print_text()
-        terminal.print_figure(self.figure())
-        terminal.print_text()
+        if self._analyses:
+            terminal.print_figure(self.figure())
+            terminal.print_text()
         self._curves.print()
         for paragraph in filter(None, [self.verdict(), self._curves.verdict(), *self.notes()]):
             print_paragraph(paragraph)

@@ -322,6 +322,15 @@ def test_a_baseline_does_not_win_on_a_few_frames_without_errors():
     assert "had no errors" in Report(found).verdict()
 
 
+def test_a_design_for_slow_fading_is_reported_without_profiles(capsys):
+    channel = "rayleigh:ebn0=5,blocks=2"
+    (record,) = polarlab.run("pw:N=8,K=4", channel, "sc", frames=100, workers=1)
+    report = Report(Design(attrs.evolve(record, code="designed"), (record,), reached_goal=True))
+    assert [fields["lower"] for fields in report.objects()] == [None, None]
+    report.print()
+    assert "best baseline" in " ".join(capsys.readouterr().out.split())
+
+
 def test_the_ratios_interval_covers_the_truth():
     rng = np.random.default_rng(0)
     for errors in (2, 40):
