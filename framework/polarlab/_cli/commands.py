@@ -105,7 +105,7 @@ def _polarlab(
 
     Example:
 
-        polarlab run --code rm:r=3,m=7 --channel biawgn:ebn0=1:1:3 --decoder scl:L=8
+        polarlab run --code rm:r=3,m=7 --channel biawgn:ebn0=1,2 --decoder scl:L=8
     """
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import textwrap
 from collections.abc import Iterator
 
 from polarlab import terminal
@@ -14,13 +15,27 @@ _LABELS = (
 
 
 def say(level: int, message: str) -> None:
-    """Print one labelled message. The terminal wraps it, so a log file gets a single line."""
+    """Print one labelled message. Only a terminal gets it wrapped, so a log has whole lines."""
     from rich.text import Text
 
     label, style = next((label, style) for least, label, style in _LABELS if level >= least)
     console = terminal.err()
-    text = Text.assemble((label, "" if terminal.is_plain(console) else style), message)
+    lines = (label + message).split("\n")
+    if console.is_terminal:
+        lines = [_wrapped(line, console.width) for line in lines]
+    text = Text("\n".join(lines))
+    if not terminal.is_plain(console):
+        text.stylize(style, 0, len(label))
     console.print(text, soft_wrap=True)
+
+
+def _wrapped(line: str, width: int) -> str:
+    """Break a line between words, but keep specs, paths and commands whole for copying."""
+    if line.startswith(" ") or "polarlab " in line:
+        return line
+    return textwrap.fill(
+        line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 class _OnceHandler(logging.Handler):

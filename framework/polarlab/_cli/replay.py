@@ -23,7 +23,7 @@ def replay(
     folders: choosing.Folders,
     selection: Selection,
     point: Annotated[
-        str | None, typer.Option(metavar="ID", help="Only the point whose id starts so.")
+        str | None, typer.Option(metavar="ID", help="Only the point whose id starts with this.")
     ] = None,
     decoder: Annotated[
         list[str] | None,
@@ -41,7 +41,7 @@ def replay(
     shows_all: Annotated[
         bool, typer.Option("--all", help="Print a command for every frame that is now right.")
     ] = False,
-    json: Annotated[bool, typer.Option("--json", help="Print a line of JSON a replay.")] = False,
+    json: Annotated[bool, typer.Option("--json", help="Print each replay as JSON.")] = False,
 ) -> None:
     """Decode the failed frames of a stored run again.
 

@@ -50,7 +50,8 @@ def description(record: Record, frames: "Replay", code: str | None, shows_all: b
     if len(frames.indices) < record.errors:
         lines[1] += f" The point has {record.errors:,} in all."
     if wrong:
-        lines.append(f"  The first, with seed {seeds[0]}: {', '.join(map(str, first))}")
+        numbers = ", ".join(map(str, first))
+        lines.append(f"  The first of those, with seed {seeds[0]}: {numbers}")
     if len(wrong) < len(frames.indices):
         lines += _difference(record, frames, code, shows_all)
     return "\n".join(lines)
@@ -71,7 +72,8 @@ def _difference(record: Record, frames: "Replay", code: str | None, shows_all: b
     stored, count = record.specs["decoder"], int((~frames.errors).sum())
     verb = "accepted" if record.sent else "lost"
     name = f"the stored {short(stored)}" if frames.decoder == record.decoder else short(stored)
-    finding = f"  Only {name} {verb} {count:,} of them."
+    frames_of = f"the other {count:,}" if frames.errors.any() else "them"
+    finding = f"  Only {name} {verb} {frames_of}."
     if code is None:
         return [f"{finding} No spec builds this code now: add --code-out code.json to see them."]
     commands = _commands(record, frames, code)
@@ -80,7 +82,9 @@ def _difference(record: Record, frames: "Replay", code: str | None, shows_all: b
     if len(shown) < count:
         lines.append(f"    ... and {count - len(shown):,} more, which --all prints.")
     if stored.part_class() is None:
-        lines.append(f"  These also need --plugin with the file of {stored.name}.")
+        lines.append(
+            f"  Add --plugin with the file of {stored.name}, here or to each of these commands."
+        )
     return lines
 
 

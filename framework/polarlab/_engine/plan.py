@@ -167,9 +167,8 @@ class Plan:
             self._caveats.add(name_of(channel))
             depth = f"at a BLER under {resolution:.0e}" if resolution < 1 else "here"
             _log.warning(
-                f"The noise of {spec_of(channel, short=True)} is drawn with a limited tail and in"
-                f" limited steps, so plain counts may be wrong {depth}. --sampler rare has no such"
-                " limit."
+                f"Error counts may be wrong {depth}, because the channel {name_of(channel)} draws"
+                " its noise with limited precision. --sampler rare has no such limit."
             )
 
     def _require_independent_frames(self, link: Link) -> None:

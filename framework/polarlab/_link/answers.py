@@ -19,6 +19,11 @@ def checked(answer: Answer, block: Code, rows: int, wants: Iterable[str]) -> Dec
 
     Messages that came as uint8 may still hold values above 1, which the comparison finds.
     """
+    if type(answer).__module__.startswith("polarlab.kit."):
+        raise MalformedError(
+            f"returned the kit's {type(answer).__name__} in place of messages"
+            " (`prepare` should return the kit decoder's `.decode`),"
+        )
     given = answer if isinstance(answer, Decoded) else Decoded(answer)
     messages = _bits("messages", given.messages, (rows, block.K), np.uint8)
     if given.failed is None:

@@ -7,6 +7,11 @@ from polarlab._errors import InputError, unknown
 from polarlab._parts.fields import parameters
 
 _CRC = "A CRC belongs to the code, as in 5g:N=128,K=64,crc=11, and scl then uses it."
+_CHANNEL_KEYS = ("ebn0", "esn0", "snr", "sigma", "epsilon", "p")
+_NESTED_CHANNEL = (
+    "The channel to design for goes in parentheses, as in channel=(biawgn:ebn0=2). In a shell, put"
+    " the whole spec in quotes."
+)
 
 #: By kind, the usual names of things that are not parts here.
 _OTHER_NAMES = {
@@ -81,12 +86,22 @@ def unknown_part(kind: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"{unknown(kind, name, known)} One of your own needs --plugin FILE.")
 
 
+def missing_keys(kind: str, name: str, keys: Collection[str]) -> InputError:
+    """The error for a spec that leaves out required parameters of the part `name`."""
+    message = f"{name} needs {' and '.join(f'{key}=' for key in keys)}."
+    if kind == "code" and "channel" in keys:
+        message += f" {_NESTED_CHANNEL}"
+    return InputError(message)
+
+
 def unknown_key(kind: str, name: str, key: str, known: Iterable[str], cls: type) -> InputError:
     """The error for a key that is not among the `known` parameters of the part `name`."""
     if key.lower() == "snr" and {"ebn0", "esn0"} <= set(known):
         return InputError("Say which SNR, in dB: ebn0= per payload bit, or esn0= per symbol.")
     if key.lower() == "crc" and kind == "decoder":
         return InputError(_CRC)
+    if kind == "code" and "channel" in known and key.lower() in _CHANNEL_KEYS:
+        return InputError(f"{key} belongs to a channel. {_NESTED_CHANNEL}")
     default = getattr(cls, key, None)
     if type(default) in (int, float, str):
         return InputError(

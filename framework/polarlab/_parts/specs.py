@@ -92,7 +92,7 @@ def parts_of(cls: type, kind: Kind, spec: str, depth: int = 1) -> list[Any]:
         constructions = {each: entry.value for each, entry in registry().entries[kind].items()}
         advice.require_length(name, texts["N"], constructions)
     if missing := [key for key in known if known[key].required and key not in given]:
-        raise InputError(f"{name} needs {' and '.join(f'{key}=' for key in missing)}.")
+        raise advice.missing_keys(kind, name, missing)
     sweeps = {key: _sweep(known[key], texts[key], depth) for key in texts}
     limits.require("The number of points", math.prod(map(len, sweeps.values())), limits.POINTS)
     combinations = itertools.product(*sweeps.values())

@@ -42,7 +42,11 @@ def _pairs(lines: Sequence[Line], texts: list[str]) -> list[tuple[str, str]]:
         _log.warning(f"'{pairs[0][0]}' names no curve, so the legend is taken as it is typed.")
         return []
     if 0 < len(pairs) < len(texts):
-        raise InputError(f"Write every legend entry as 'CURVE {_ARROW} TEXT', or none.")
+        odd = next(text for text in texts if _ARROW not in text)
+        raise InputError(
+            f"The legend entry '{odd}' has no {_ARROW}. Write every entry as"
+            f" 'CURVE {_ARROW} TEXT', or none."
+        )
     return pairs
 
 

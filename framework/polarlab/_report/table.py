@@ -42,7 +42,9 @@ def _notes(rows: list[Cells], members: list[Record], width: int) -> Iterator[Lin
     """What the marks in a curve's rows mean."""
     notes = []
     if any(record.is_weighted and record.frames for record in members):
-        notes.append(("~ is by importance sampling, where frames counts the decodings.", "dim"))
+        notes.append(("~ marks an estimate by importance sampling, which counts no errors.", "dim"))
+    if any(record.ml_share is not None for record in members):
+        notes.append(("ML decoding would also lose at least the share in the column ML.", "dim"))
     if any(record.unproved for record in members):
         notes.append(("The interval holds whether the unproved frames are errors or not.", "dim"))
     places: dict[str, list[str]] = {}
@@ -224,13 +226,18 @@ def _channel_names(channels: tuple[Spec, ...]) -> tuple[str, list[str]]:
 def _blocks(rows: list[Cells], width: int) -> Iterator[Line]:
     first, *names = dict.fromkeys(name for row in rows for name in row)
     widths = {n: max(len(n), *(len(row.get(n, "")) for row in rows)) for n in (first, *names)}
+    corner, narrow = first, max(len(row[first]) for row in rows)
+    excess = sum(2 + each for each in widths.values()) - width
+    if 0 < excess <= widths[first] - narrow:  # a long channel name alone would split the table
+        yield printable(f"  {first}"), "cyan"
+        corner, widths[first] = "", narrow
     blocks: list[list[str]] = [[]]
     for name in names:
         if blocks[-1] and sum(2 + widths[n] for n in (first, *blocks[-1], name)) > width:
             blocks.append([])
         blocks[-1].append(name)
     for block in blocks:
-        heads = {name: name for name in (first, *block)}
+        heads = {first: corner} | {name: name for name in block}
         for row in (heads, *rows):
             cells = [
                 row[first].ljust(widths[first]),

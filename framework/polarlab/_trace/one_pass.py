@@ -154,7 +154,7 @@ def _bits(bits: list[int]) -> str:
 def _of_loss(loss: Loss, kept: Paths) -> str:
     reasons = {
         "full": "the list was full",
-        "rule": "the rule survives dropped it",
+        "rule": "the rule `survives` dropped it",
         "steering": "the decoder steered the pass away from it",
         "check": "it failed a parity check",
     }
@@ -164,7 +164,8 @@ def _of_loss(loss: Loss, kept: Paths) -> str:
     if loss.cause == "full" and loss.metric == loss.worst:
         reason += " and it lost a tie"
     elif loss.cause == "full" and len(kept.bit) > 1:
-        reason += f" with {len(kept.bit):,} paths at most {loss.worst - loss.best:.3g} behind"
+        spread = loss.worst - loss.best
+        reason += f". The worst of the {len(kept.bit):,} paths that stayed was {spread:.3g} behind"
     elif loss.cause == "full":
         reason += " with one path"
     behind = loss.metric - loss.best if loss.metric != loss.best else 0

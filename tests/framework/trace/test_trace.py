@@ -69,8 +69,8 @@ def test_a_paths_llr_is_that_of_sc_given_its_earlier_bits():
 @pytest.mark.parametrize(
     ("decoder", "reason"),
     [
-        ("scl:L=2", "the list was full with 2 paths"),
-        (Pruned(L=8, T=1.0), "the rule survives dropped it"),
+        ("scl:L=2", "the list was full. The worst of the 2 paths"),
+        (Pruned(L=8, T=1.0), "the rule `survives` dropped it"),
         (Steered(checks=True), "it failed a parity check"),
         (Steered(checks=False), "the decoder steered the pass away"),
     ],
