@@ -20,6 +20,7 @@ class Array:
     `kind` and `order` are what the file's format states, and `words` the digits of values that are
     written in hexadecimal. A table has its header in `columns`, and in `faults` the first cell of
     each column that is no number. `titles` stand next to it, and `advice` ends its errors.
+    `changed` is its error if a later line of a script changes it.
     """
 
     path: str
@@ -35,6 +36,7 @@ class Array:
     faults: Mapping[int, polarlab.InputError] = attrs.Factory(dict)
     titles: Sequence[Row] = ()
     advice: str = ""
+    changed: polarlab.InputError | None = None
 
     @classmethod
     def of(cls, path: str, name: str, array: NDArray[Any]) -> "Array":

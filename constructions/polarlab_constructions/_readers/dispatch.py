@@ -52,6 +52,8 @@ def _read_text(request: Request, decoded: str) -> Reading:
 def _read(request: Request, arrays: list[Array]) -> Reading:
     request = attrs.evolve(request, variable=names.spelling(request.variable, arrays))
     array, others = names.choose(request, arrays)
+    if array.changed:
+        raise array.changed
     length = names.structure_of(array) + "N"
     stated = (each.values[0] for each in arrays if each.name == length and len(each.values) == 1)
     array, part = columns.picked(request, array)

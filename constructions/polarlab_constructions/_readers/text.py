@@ -40,10 +40,11 @@ def arrays(request: Request, rows: list[Row]) -> list[Array]:
     found = []
     for table in textfiles.tables(rows, knows):
         if table.header or request.column is not None:
-            found.append(_of_columns(request.path, table))
+            array = _of_columns(request.path, table)
         else:
-            found.append(_of_rows(request, table, kind))
-    return [attrs.evolve(array, kind=kind) for array in found]
+            array = _of_rows(request, table, kind)
+        found.append(attrs.evolve(array, kind=kind, changed=table.changed))
+    return found
 
 
 def _exported_kind(path: str, rows: list[Row]) -> Kind | None:

@@ -51,8 +51,19 @@ def read(path: str, is_axis: IsAxis) -> tuple[list[Table], str]:
         return [attrs.evolve(table, name="") for table in headed], text
     lists = [table for table in tables if len(table.rows) > 1 or len(table.rows[0].cells) > 1]
     if any(is_axis(table.name) or Heading(table.rows[0].name).is_rate for table in lists):
-        return list(_of_vectors(map(_vector, tables), path, is_axis)), text
+        found = list(_of_vectors(map(_vector, tables), path, is_axis))
+        # The rows of a matrix are called `bler 1`, `bler 2`, and so on.
+        used = {name.partition(" ")[0] for table in found for name in table.header}
+        _require_unchanged(table for table in lists if table.name in used)
+        return found, text
+    _require_unchanged(lists)
     return _unnamed(lists), text
+
+
+def _require_unchanged(tables: Iterable[Table]) -> None:
+    for table in tables:
+        if table.changed:
+            raise table.changed
 
 
 def _could_be_point(numbers: list[str]) -> bool:

@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 import attrs
 
+from polarlab._errors import InputError
+from polarlab.textfiles import _scripts
 from polarlab.textfiles._cells import BLANKS, GAPS, is_word, separator_of, spelling, split
 from polarlab.textfiles._row import Row
 
@@ -23,7 +25,8 @@ class Table:
     """A run of rows. `name` is the title or the name before it, and `preamble` all text above it.
 
     Under a `header`, each cell stands in its own column. `titles` are the lines of text that
-    neither a header nor a bracket sets apart from the rows, for `check_titles`.
+    neither a header nor a bracket sets apart from the rows, for `check_titles`. `changed` is the
+    error to raise if the list is used, where a later line of a script changes it.
     """
 
     name: str
@@ -32,6 +35,7 @@ class Table:
     preamble: str = ""
     separator: str = BLANKS
     titles: list[Row] = attrs.Factory(list)
+    changed: InputError | None = None
 
 
 def tables(rows: list[Row], knows: Knows) -> list[Table]:
@@ -76,7 +80,16 @@ def tables(rows: list[Row], knows: Knows) -> list[Table]:
             row.section = last.rows[-1].section
         last.rows.append(row)
         above = []
+    _mark_changes(found, rows)
     return [_under_header(each) if each.header else _numbered(each) for each in found] + settings
+
+
+def _mark_changes(found: list[Table], rows: list[Row]) -> None:
+    last_changes = dict(_scripts.changes(rows))
+    for table in found:
+        row = last_changes.get(table.name)
+        if row and not table.header and row.line > table.rows[-1].line:
+            table.changed = _scripts.refusal(table.name, row)
 
 
 def _is_text(row: Row, following: Row | None, knows: Knows) -> bool:

@@ -319,3 +319,28 @@ def test_limits_on_lines(refusal, monkeypatch):
     assert "line 1: this row has more than 50,000" in refusal("1.5 " * 500_000)
     assert "no separator" in refusal("1" * (limits.SENT_BITS + 300_000))
     assert "number of lines" in refusal("1\n" * (limits.FILE_LINES + 1))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "A = [A 6 7];",
+        "A += [6, 7]",
+        "A.extend([6, 7])",
+        "A = A - 1;  % to base 0",
+        "A(end+1) = 7;",
+        "A[0] = 7",
+        "N = 8; A = N - 1 - A;",
+        "A <- c(A, 6, 7)",
+        "A = fliplr(A);",
+    ],
+)
+def test_a_list_that_a_script_goes_on_to_change_is_refused(refusal, change):
+    assert "line 2: this line changes 'A'" in refusal(f"A = [3, 5]\n{change}\n", AS_SET)
+
+
+@pytest.mark.parametrize(
+    "line", ["A = np.array(A, dtype=int)", "A = A(:)';", "B = A + 1", "# A += [7]", "assert A == A"]
+)
+def test_a_line_that_leaves_a_list_as_it_is_is_passed_over(read, line):
+    assert read(f"A = zeros(1, K)\nA = {ROWS}\n{line}\n", AS_SET) == CODE

@@ -286,3 +286,11 @@ def test_a_renamed_column_stays_in_percent(tmp_path):
     (tmp_path / "a.csv").write_text("SNR,FER (%)\n1,0.5\n")
     _, (series,) = read_overlay(f"{tmp_path}/a.csv:columns=ebn0,bler", None, "bler")
     assert series.y.tolist() == [0.005]
+
+
+def test_a_script_may_change_only_vectors_that_are_not_drawn(read):
+    script = "ebn0 = [1 2];\nbler = [0.5 0.1];\ncolour = [255 0 0];\n{0} = {0} / 100;\n"
+    assert read(script.format("colour"))[0].y.tolist() == [0.5, 0.1]
+    for name in ("ebn0", "bler"):
+        with pytest.raises(polarlab.InputError, match=f"line 4: this line changes '{name}'"):
+            read(script.format(name))
