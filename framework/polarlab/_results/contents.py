@@ -9,6 +9,7 @@ import types
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
 _Plain = None | int | float | complex | str | bytes | np.generic
@@ -32,6 +33,18 @@ def described(value: Any, seen: dict[int, Any]) -> Iterator[bytes]:
         for member in members:
             yield from described(member, seen)
         yield from _repeats(value)
+        if isinstance(value, type) and _is_local(value) and attrs.has(value):
+            yield from _defaults(value, seen)
+
+
+def _defaults(cls: type, seen: dict[int, Any]) -> Iterator[bytes]:
+    """attrs keeps them out of a class's members. A part's own are in its identity, as values."""
+    described_first = next(iter(seen.values()))
+    if isinstance(described_first, type) and issubclass(described_first, cls):
+        return
+    for field in attrs.fields(cls):
+        if field.default is not attrs.NOTHING:
+            yield from described(field.default, seen)
 
 
 def _repeats(value: Any) -> Iterator[bytes]:
@@ -105,8 +118,13 @@ def _array_of(tensor: Any) -> np.ndarray:
     return np.asarray(numbers.numpy(force=True))
 
 
+def _is_local(definition: Any) -> bool:
+    """Whether a class or a function is not settled by its name."""
+    return definition.__module__ == "__main__" or "<" in definition.__qualname__
+
+
 def _definition(value: Any) -> list[Any]:
-    if value.__module__ != "__main__" and "<" not in value.__qualname__:
+    if not _is_local(value):
         return [value.__module__, value.__qualname__]
     if isinstance(value, type):
         own = {k: v for k, v in vars(value).items() if _is_authors(value, k, v)}

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 
+import attrs
 import pytest
 
 import polarlab
@@ -139,6 +140,17 @@ def test_an_edit_to_a_notebook_s_class_counts(cell, before, after):
         return identity_of(namespace["Part"]())
 
     assert of_cell(before) == of_cell(before) != of_cell(after)
+
+
+@pytest.mark.parametrize("field", ["{}", "attrs.Factory(lambda: [{}])"])
+def test_a_default_of_another_class_in_the_notebook_counts(field):
+    def of_cell(L):
+        cell = f"@attrs.frozen\nclass Inner:\n    L: int = {field.format(L)}\n"
+        cell += "class Part:\n    def prepare(self):\n        return Inner()"
+        exec(cell, namespace := {"__name__": "__main__", "attrs": attrs})
+        return identity_of(namespace["Part"]())
+
+    assert of_cell(8) == of_cell(8) != of_cell(16)
 
 
 def test_a_plugin_that_the_last_release_hashed_whole_keeps_its_hash(identity, tmp_path):
