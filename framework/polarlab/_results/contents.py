@@ -31,10 +31,19 @@ def described(value: Any, seen: dict[int, Any]) -> Iterator[bytes]:
         members = _members(value)
         yield f"{type(value).__name__}:{len(members)}".encode()
         for member in members:
+            if id(member) in seen and _is_an_alias(member, members):
+                yield f"again {list(seen).index(id(member))}".encode()
             yield from described(member, seen)
         yield from _repeats(value)
         if isinstance(value, type) and _is_local(value) and attrs.has(value):
             yield from _defaults(value, seen)
+
+
+def _is_an_alias(member: Any, neighbours: list[Any]) -> bool:
+    """Whether this is a function of the author's that does not stand beside its own name."""
+    if not (isinstance(member, types.FunctionType) and _is_local(member)):
+        return False
+    return not any(isinstance(each, str) and each == member.__name__ for each in neighbours)
 
 
 def _defaults(cls: type, seen: dict[int, Any]) -> Iterator[bytes]:
@@ -67,7 +76,9 @@ def rule_arguments(value: Any, met: Collection[Any]) -> Iterator[bytes]:
     codes = [each for each in met if isinstance(each, types.CodeType)]
     classes = [each.__name__ for each in met if isinstance(each, type)]
     uses_rules = "Rules" in classes or any("Rules" in code.co_names for code in codes)
-    if not codes or (isinstance(value, type) and not uses_rules):
+    # A base class may make rules of the functions that it is given.
+    stands_alone = isinstance(value, type) and value.__bases__ == (object,)
+    if not codes or (stands_alone and not uses_rules):
         return
     from polarlab.kit._rules.rules import BY_NAME  # numba is slow to import
 

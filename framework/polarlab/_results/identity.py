@@ -185,4 +185,6 @@ def _canonical(value: Any) -> Any:
         return format_value(value)
     if isinstance(value, tuple | list):
         return [_canonical(member) for member in value]
+    if isinstance(value, type) and attrs.has(value) and not is_importable(value):
+        return sources.content_digest([value])  # a class by itself is described without defaults
     return identity_of(value) if attrs.has(type(value)) else sources.content_digest(value)

@@ -13,6 +13,7 @@ import polarlab
 from polarlab import kit
 from polarlab._parts.registry import registry
 from polarlab._results.identity import identity_of
+from polarlab._results.sources import content_digest
 
 PLUGIN = """
 import importlib, pathlib, runpy, sys
@@ -130,6 +131,7 @@ def test_a_notebook_s_class_follows_the_modules_that_it_uses(identity, tmp_path,
         ("def __init__(self): self.rule = lambda {0}: {0}", "cut", "best"),
         ("widths = [(6, 1), {0}, (8, 2)]", "(6, 1)", "(8, 2)"),
         ("steps = dict(first=min, second=max, third={0})", "min", "max"),
+        ("f, g = lambda: 1, lambda: 2; steps = [[f, g], [{0}]]", "f", "g"),
         ("def __lt__(self, other): return self.metric {0} other.metric", "<", ">"),
     ],
 )
@@ -153,6 +155,25 @@ def test_a_default_of_another_class_in_the_notebook_counts(field):
     assert of_cell(8) == of_cell(8) != of_cell(16)
 
 
+def test_a_default_of_a_class_that_is_given_as_a_parameter_counts():
+    def of_cell(L):
+        cell = f"@attrs.frozen\nclass Inner:\n    L: int = {L}\n"
+        cell += "@attrs.frozen\nclass Part:\n    inner: type"
+        exec(cell, namespace := {"__name__": "__main__", "attrs": attrs})
+        return identity_of(namespace["Part"](namespace["Inner"]))
+
+    assert of_cell(8) == of_cell(8) != of_cell(16)
+
+
+def test_the_arguments_of_a_rule_that_only_a_base_class_compiles_count():
+    def of_cell(name):
+        cell = f"class Part(Base):\n    rule = lambda {name}: {name}"
+        exec(cell, namespace := {"__name__": "__main__", "Base": polarlab.Crc})
+        return content_digest(namespace["Part"])
+
+    assert of_cell("cut") == of_cell("cut") != of_cell("best")
+
+
 def test_a_plugin_that_the_last_release_hashed_whole_keeps_its_hash(identity, tmp_path):
     (tmp_path / "between").mkdir()
     (tmp_path / "between/__init__.py").write_text("import polarlab_channels, numpy")
@@ -163,6 +184,7 @@ def test_a_plugin_that_the_last_release_hashed_whole_keeps_its_hash(identity, tm
 NETWORK = """
 import attrs, torch
 from polarlab._results.identity import identity_of
+from polarlab._results.sources import content_digest
 
 Holder = attrs.make_class("Holder", ["model"], class_body={"version": 1})
 
