@@ -81,6 +81,7 @@ def test_it_runs_with_nowhere_to_write(start, tmp_path):
     assert "POLARLAB_CACHE" in output
 
 
+@pytest.mark.slow
 def test_closures_that_were_cached_apart_stay_apart(start, tmp_path):
     (tmp_path / "caller.py").write_text(CLOSURES)
     runs = (["1,11"], ["11,1"], ["1,11", "11,1"])

@@ -146,7 +146,7 @@ def cases(names, packed, wide):
     """Each layout of a variant takes seconds to compile, so some are left to the slow tests."""
     slow = pytest.mark.slow
     for name in names:
-        yield pytest.param(name, packed, marks=slow if name == "clipped" else ())
+        yield pytest.param(name, packed, marks=slow if name in ("skipping", "clipped") else ())
         is_slow = name in ("frozen bits", "skipping", "drop", "clipped")
         yield pytest.param(name, wide, marks=slow if is_slow else ())
 

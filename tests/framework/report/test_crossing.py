@@ -47,6 +47,7 @@ def assert_is_tight(estimates):
     assert width < 1.35 * 2 * 1.96 * np.std([estimate.value for estimate in estimates])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("errors", [5, 100, 3000])
 @pytest.mark.parametrize("step", [0.1, 0.5, 1])
 def test_interval_covers_when_points_stop_at_a_number_of_errors(errors, step):
@@ -75,6 +76,7 @@ def test_gap_covers_and_is_tight(record):
     assert_is_tight(gaps)
 
 
+@pytest.mark.slow
 def test_gap_covers_on_shared_frames(record):
     rng, x, frames = np.random.default_rng(0), np.arange(8, 11.6, 0.5), 10**6
 

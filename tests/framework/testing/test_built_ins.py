@@ -103,6 +103,7 @@ def codes_of_every_size(options):
     return [polarlab.code(f"5g:N={N},K={K}{options}") for N, K in sizes]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", built_ins("decoder"))
 def test_noiseless_round_trips_for_every_size(name):
     decoder, channel = polarlab.decoder(spec("decoder", name)), polarlab.channel("bsc:p=0.01")

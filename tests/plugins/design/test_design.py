@@ -87,6 +87,7 @@ def test_what_a_decoder_prints_stays_out_of_the_json(command, monkeypatch):
     assert len([*map(json.loads, out.splitlines())]) == 1 + len(BASELINES)
 
 
+@pytest.mark.slow
 def test_a_seed_and_frames_fix_the_result_for_any_number_of_workers():
     def outcome(seed, workers):
         settings = {"target_bler": 0.01, "frames": 8000, "seed": seed, "workers": workers}
@@ -136,6 +137,7 @@ def test_a_deep_target_is_reached_and_reported_with_curves_and_floors(command, m
     assert ours["curve"][0]["bler"] > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("N", "E"), [(None, 25), (32, 40)])
 def test_any_length_is_designed_and_set_beside_the_uplink(command, N, E):
     status, out, _ = command({"--N": N, "--E": E, "--channel": "biawgn:ebn0=4", "--frames": "4e4"})
@@ -195,6 +197,7 @@ class Halved:
         return lambda bits, rng: send(bits, rng) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channel", ["qam:M=16", "rayleigh:blocks=4", Halved(ZChannel())])
 def test_a_target_is_reached_on_any_channel(monkeypatch, channel):
     monkeypatch.setattr(_measurement, "frames_needed", lambda E: 2048)  # to save time

@@ -66,6 +66,7 @@ def test_sums_over_a_sample_are_unbiased():
     assert abs(np.mean(sums) - values.sum()) < 4 * np.std(sums) / math.sqrt(len(sums))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("channel", "sizes", "matching"),
     [

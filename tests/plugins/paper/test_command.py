@@ -49,6 +49,7 @@ def test_bad_input_is_refused(paper, tmp_path, line, cause):
     assert cause in err
 
 
+@pytest.mark.slow
 def test_a_figure_is_drawn_in_the_terminal_and_leaves_no_files(paper, tmp_path):
     status, out, _ = paper("14 --workers 1")
     assert status == 0
@@ -57,6 +58,7 @@ def test_a_figure_is_drawn_in_the_terminal_and_leaves_no_files(paper, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_second_run_simulates_nothing(paper, tmp_path):
     assert paper("8 --out out --workers 1 --format svg")[0] == 0
     files = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}

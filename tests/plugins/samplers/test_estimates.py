@@ -101,6 +101,7 @@ def test_an_overflow_in_the_first_g_of_sc_is_found():
     assert not found.doubts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("terms", "watched", "deviations"),
     [(4, 8, 6), (4, 8, -6), (2, 1, 5.5), (32, 1, 6), (1, 32, 3.7)],
