@@ -108,5 +108,10 @@ def test_many_generated_rules(texts):
     check_generated(texts)
 
 
+def test_an_iterator_over_constants_is_not_taken_for_a_counter():
+    sums = ["sum(map(lambda w: w - T, (1, 2)))", "sum(filter(None, TABLE))", "sum(reversed(TABLE))"]
+    assert_compiles_to_itself(rule_of([f"llr + {each}" for each in sums]))
+
+
 def test_functions_of_the_bit_have_pythons_steps():
     assert_compiles_to_itself(rule_of([*LEAVES, "(0x1864CFB >> i) & 1", "i and int(64 / i * i)"]))

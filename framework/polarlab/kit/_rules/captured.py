@@ -23,9 +23,12 @@ from polarlab.kit._rules.functions import ON_SYMBOLS
 from polarlab.kit._rules.symbols import Graph, Symbol, Unsupported, require_exact
 
 #: Builtins that work on stand-ins as they are.
-_HARMLESS = {id(each) for each in (all, any, enumerate, len, list, range, sum, tuple, zip)}
+_HARMLESS = {
+    id(each)
+    for each in (all, any, enumerate, filter, len, list, map, range, reversed, sum, tuple, zip)
+}
 #: These do too, but with constant arguments they are called for a result that can be a table.
-_PASSING_ON = {id(each) for each in (filter, functools.reduce, map, math.prod, reversed, sorted)}
+_PASSING_ON = {id(each) for each in (functools.reduce, math.prod, sorted)}
 
 
 class Surroundings:
