@@ -1,5 +1,6 @@
 """A real Dask scheduler on loopback, with two worker processes."""
 
+import asyncio
 import contextlib
 import os
 import signal
@@ -7,11 +8,13 @@ import subprocess
 import sys
 import threading
 import time
+import types
 from pathlib import Path
 
 import pytest
 
 import polarlab
+from polarlab._engine.pools.cluster import ClusterPool
 from polarlab._parts.registry import registry
 
 distributed = pytest.importorskip("distributed")
@@ -61,6 +64,22 @@ def test_a_cluster_gives_the_local_counts_though_a_worker_is_killed(
     assert by_address == local and len(local) == 2
     failed = command(f"{line} --decoder faulty:how=raise --cluster {client.scheduler.address}")
     assert (failed.returncode, failed.stdout) == (1, "") and "1 // 0" in failed.stderr
+
+
+def test_the_end_of_a_run_cancels_nothing_of_the_clients_next(client, monkeypatch):
+    fetch, is_fetching = client._gather_remote, threading.Event()
+
+    async def fetch_slowly(*arguments):
+        is_fetching.set()
+        await asyncio.sleep(0.3)
+        return await fetch(*arguments)
+
+    monkeypatch.setattr(client, "_gather_remote", fetch_slowly)
+    pool = ClusterPool(client, resumable=False)
+    pool.submit(types.SimpleNamespace(point=0))
+    assert is_fetching.wait(60)
+    pool.close(completed=False)
+    assert client.submit(abs, -1, pure=False).result() == 1
 
 
 @pytest.mark.slow

@@ -46,6 +46,7 @@ decoder: polarlab.Decoder = Noiseless()  # wrong
 """
 
 
+@pytest.mark.slow
 def test_mypy_finds_each_wrong_line_and_no_other(tmp_path, monkeypatch):
     mypy = pytest.importorskip("mypy.api", reason="mypy comes with the extra `test`")
     (file := tmp_path / "mine.py").write_text(PLUGIN)

@@ -107,7 +107,9 @@ class ClusterPool:
 
     async def _try(self, task: Task) -> Outcome:
         with self._scheduler():
-            outcome = await self._client.submit(_perform, task, pure=False)
+            # A client fetches results in one request that all waiters share. Cancelling it with
+            # the end of this run would also cancel a task of the client's next run.
+            outcome = await asyncio.shield(self._client.submit(_perform, task, pure=False))
         if outcome is not None:
             self._answered.add(task.point)
         return outcome
