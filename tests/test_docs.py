@@ -19,6 +19,12 @@ BLOCK = re.compile(
 INSTALLED = re.compile(r"^python3 -m venv .*?&& \.venv/bin/(?=polarlab )")
 WITH_WORKERS = {"README.md", "plugins.md", "cluster.md"}  # elsewhere they would only add start-up
 
+#: These take longest, and their commands have tests of their own. `pytest -m slow` runs them.
+SLOW = {
+    *("bp.md", "cluster.md", "codes.md", "control.md", "design.md", "files.md", "learned.md"),
+    *("list-size.md", "paper.md", "plots.md", "results.md", "running.md", "sci.md", "search.md"),
+}
+
 
 def run(command, folder, workers):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -31,7 +37,11 @@ def examples(page):
     return [(kind, text) for skipped, kind, text in BLOCK.findall(page.read_text()) if not skipped]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def case_of(page):
+    return pytest.param(page, id=page.name, marks=pytest.mark.slow if page.name in SLOW else ())
+
+
+@pytest.mark.parametrize("page", [case_of(page) for page in PAGES if examples(page)])
 def test_examples_run(page, tmp_path):
     if "import torch" in page.read_text() and not importlib.util.find_spec("torch"):
         pytest.skip("PyTorch is not installed")

@@ -146,9 +146,9 @@ def cases(names, packed, wide):
     """Each layout of a variant takes seconds to compile, so some are left to the slow tests."""
     slow = pytest.mark.slow
     for name in names:
-        yield pytest.param(name, packed, marks=slow if name in ("skipping", "clipped") else ())
-        is_slow = name in ("frozen bits", "skipping", "drop", "clipped")
-        yield pytest.param(name, wide, marks=slow if is_slow else ())
+        is_slow = name in ("frozen bits", "skipping", "clipped")
+        yield pytest.param(name, packed, marks=slow if is_slow else ())
+        yield pytest.param(name, wide, marks=slow if is_slow or name == "drop" else ())
 
 
 @pytest.mark.parametrize(("name", "sizes"), list(cases(VARIANTS, (1, 4, 6), (1, 21))))
