@@ -27,6 +27,7 @@ from polarlab.compiled.simd import (
     to_ints,
     where,
 )
+from polarlab.kit.lanes.llrs import aligned
 from polarlab_channels._kernels.demapping_plan import MARGIN, Plan, plan_for
 from polarlab_channels._kernels.elementary import decay, logarithm
 
@@ -63,8 +64,8 @@ class Demapper:
             np.empty(slots, np.int32),
             np.empty(slots, np.int32),
             np.zeros(cells + 1, np.int32),
-            _aligned(max(symbol_bits // 2, 2) * slots).reshape(-1, slots),
-            _aligned((symbol_bits + self._plan.amplitudes.shape[1]) * _LANES),
+            aligned(max(symbol_bits // 2, 2) * slots, np.float32).reshape(-1, slots),
+            aligned((symbol_bits + self._plan.amplitudes.shape[1]) * _LANES, np.float32),
         )
         symbols, bits = np.divmod(np.argsort(order), symbol_bits)
         self._sources = np.array([2 * symbols + bits % 2, bits // 2 * slots], np.int32)
@@ -80,11 +81,6 @@ class Demapper:
                 _sort(outputs, gains, len(own) * self._in_frame, self._memory)
                 _find_llrs(self._memory, self._plan)
                 _deinterleave(self._memory, self._sources, self._in_frame, own)
-
-
-def _aligned(size: int) -> Floats:
-    room = np.zeros(size + 16, np.float32)
-    return room[-room.ctypes.data % 64 // 4 :][:size]
 
 
 @inline

@@ -35,13 +35,13 @@ def described(value: Any, seen: dict[int, Any]) -> Iterator[bytes]:
                 yield f"again {list(seen).index(id(member))}".encode()
             yield from described(member, seen)
         yield from _repeats(value)
-        if isinstance(value, type) and _is_local(value) and attrs.has(value):
+        if isinstance(value, type) and is_local(value) and attrs.has(value):
             yield from _defaults(value, seen)
 
 
 def _is_an_alias(member: Any, neighbours: list[Any]) -> bool:
     """Whether this is a function of the author's that does not stand beside its own name."""
-    if not (isinstance(member, types.FunctionType) and _is_local(member)):
+    if not (isinstance(member, types.FunctionType) and is_local(member)):
         return False
     return not any(isinstance(each, str) and each == member.__name__ for each in neighbours)
 
@@ -129,13 +129,13 @@ def _array_of(tensor: Any) -> np.ndarray:
     return np.asarray(numbers.numpy(force=True))
 
 
-def _is_local(definition: Any) -> bool:
+def is_local(definition: Any) -> bool:
     """Whether a class or a function is not settled by its name."""
     return definition.__module__ == "__main__" or "<" in definition.__qualname__
 
 
 def _definition(value: Any) -> list[Any]:
-    if not _is_local(value):
+    if not is_local(value):
         return [value.__module__, value.__qualname__]
     if isinstance(value, type):
         own = {k: v for k, v in vars(value).items() if _is_authors(value, k, v)}

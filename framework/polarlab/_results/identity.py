@@ -15,7 +15,7 @@ from polarlab._errors import InputError
 from polarlab._parts.fields import parameters
 from polarlab._parts.naming import format_value, identifying_values, name_of, values_of
 from polarlab._parts.registry import registry
-from polarlab._results import data_files, sources
+from polarlab._results import contents, data_files, sources
 
 
 def point_identity(code: Code, channel: dict[str, Any], decoder: dict[str, Any]) -> dict[str, Any]:
@@ -131,7 +131,7 @@ def is_builtin(cls: type) -> bool:
 
 def is_importable(cls: type) -> bool:
     """Whether another process finds `cls` by its name, and is not sent a copy."""
-    return cls.__module__ != "__main__" and "<" not in cls.__qualname__
+    return not contents.is_local(cls)
 
 
 def _package_of(cls: type) -> str:
